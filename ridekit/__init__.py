@@ -1,0 +1,42 @@
+"""ridekit: the methods of five ridesharing papers, and the workbook that replicates them.
+
+Names load on first use, so that ``ridekit --help`` and ``import ridekit`` stay instant.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_PACKAGES = ["activity", "city", "compare", "cubes", "data", "ordered_stops", "plots", "sharek", "taxi"]
+_HOMES = {
+    "DataWarning": "checks",
+    "InputError": "checks",
+    "RoadNetwork": "city",
+    "StraightLines": "city",
+    "demo_city": "data",
+    "read_diaries": "data",
+    "read_network": "data",
+    "read_places": "data",
+    "read_tracks": "data",
+    "read_trips": "data",
+    "Run": "workbook.run",
+    "explore": "workbook.live",
+    "load_run": "workbook.stored",
+    "progress": "workbook.live",
+    "rules": "workbook.claims",
+}
+
+__all__ = [*_PACKAGES, *_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _PACKAGES:
+        return import_module(f"ridekit.{name}")
+    if name in _HOMES:
+        return getattr(import_module(f"ridekit.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'ridekit' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,23 @@
+"""Coordinates, the standard tables, and the two kinds of network that the methods route on."""
+
+from ridekit.city.coords import EARTH_RADIUS_M, METRES_PER_DEGREE, Plane, as_points, haversine_m
+from ridekit.city.network import Network, Route, Stops
+from ridekit.city.roads import RoadNetwork
+from ridekit.city.straight import StraightLines
+from ridekit.city.tables import check_table, lonlat, trip_ends
+
+__all__ = [
+    "EARTH_RADIUS_M",
+    "METRES_PER_DEGREE",
+    "Network",
+    "Plane",
+    "RoadNetwork",
+    "Route",
+    "Stops",
+    "StraightLines",
+    "as_points",
+    "check_table",
+    "haversine_m",
+    "lonlat",
+    "trip_ends",
+]

@@ -1,0 +1,7 @@
+"""Readers, the real data sets, the papers' printed tables and the demo city."""
+
+from ridekit.data.datasets import dataset_folder, paper_network, published
+from ridekit.data.demo import DemoCity, demo_city
+from ridekit.data.networks import read_network
+
+__all__ = ["DemoCity", "dataset_folder", "demo_city", "paper_network", "published", "read_network"]
