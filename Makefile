@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+# NAMES limits a target to some notebooks or benchmarks: make record NAMES=sharek
+.PHONY: run test lint lab notebooks record bench
+
+run: $(READY)
+	$(BIN)/ridekit run $(NAMES)
+
+test: $(READY)
+	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist loadscope --nbval --nbval-current-env notebooks
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/mypy
+
+lab: $(READY)
+	$(BIN)/jupyter lab notebooks/00_overview.ipynb --notebook-dir=.
+
+notebooks: $(READY)
+	$(BIN)/python -m ridekit.workbook.publish notebooks $(NAMES)
+
+record: $(READY)
+	$(BIN)/python -m ridekit.workbook.publish record $(NAMES)
+
+bench: $(READY)
+	$(BIN)/python -m tests.benchmarks $(NAMES)
+
+$(READY): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ridekit needs Python 3.11 or later. Try: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	@echo "Installing the pinned libraries into .venv, which takes a minute or two."
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -r requirements.txt
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps -e .
+	touch $@

@@ -1,0 +1,122 @@
+"""The ``ridekit`` command. Each subcommand imports what it needs, so that ``--help`` is instant."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ridekit import __version__
+from ridekit.checks import InputError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. Returns 0, or 1 when a notebook or a download failed, or 2 when the command was refused."""
+    arguments = _parser().parse_args(argv)
+    try:
+        return arguments.command(arguments)
+    except InputError as error:
+        print(f"ridekit: {error}", file=sys.stderr)
+        return 2
+    except OSError as error:
+        print(f"ridekit: {error}. Check the path, its permissions and the free space.", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("ridekit: interrupted. Finished results are unchanged.", file=sys.stderr)
+        return 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="ridekit", description="Replicate five ridesharing papers, on any city.")
+    parser.add_argument("--version", action="version", version=f"ridekit {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    names = "cubes, taxi, ordered_stops, sharek, activity, your_city, overview, or a notebook's path"
+
+    run = commands.add_parser("run", help="execute notebooks and print the scorecard")
+    run.add_argument("names", nargs="*", metavar="NAME", help=f"{names} (default: the five papers)")
+    _add_parameter_options(run, "VALUE", "set a parameter in each notebook that has it")
+    run.add_argument("--out", type=Path, default=Path("runs"), metavar="DIR", help="write DIR/NAME/ (default: runs)")
+    run.set_defaults(command=_run)
+
+    sweep = commands.add_parser("sweep", help="run one notebook over a grid of parameters, on Dask")
+    sweep.add_argument("name", metavar="NAME", help=names)
+    _add_parameter_options(sweep, "V1,V2,...", "the values that a parameter takes")
+    sweep.add_argument("--scheduler", metavar="ADDRESS", help="your own Dask scheduler (default: a local cluster)")
+    sweep.add_argument("--out", type=Path, default=Path("sweeps"), metavar="DIR", help="write DIR/NAME/ (default: sweeps)")
+    sweep.set_defaults(command=_sweep)
+
+    fetch = commands.add_parser("fetch", help="download the papers' data sets, or list them")
+    fetch.add_argument("datasets", nargs="*", metavar="DATASET", help="geolife, tdrive, san-francisco, yarra or pisa")
+    fetch.set_defaults(command=_fetch)
+
+    init = commands.add_parser("init", help="copy the notebooks into a folder of your own")
+    init.add_argument("folder", type=Path, metavar="DIR")
+    init.set_defaults(command=_init)
+    return parser
+
+
+def _add_parameter_options(parser: argparse.ArgumentParser, value: str, about: str) -> None:
+    parser.add_argument("--data", metavar="demo|paper", help="the synthetic demo city (default), or the real data")
+    parser.add_argument("-p", dest="pairs", nargs=2, action="append", default=[], metavar=("KEY", value), help=about)
+    parser.add_argument("--params", type=Path, metavar="FILE.yaml", help="parameters from a file; -p overrides them")
+
+
+def _fixed_values(arguments: argparse.Namespace) -> dict[str, Any]:
+    from ridekit.workbook.parameters import read_parameter_file
+
+    values = read_parameter_file(arguments.params) if arguments.params else {}
+    return values | ({"data": arguments.data} if arguments.data else {})
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    from ridekit.workbook.catalog import PAPERS, plan
+
+    jobs = plan(arguments.names or list(PAPERS), _fixed_values(arguments) | dict(arguments.pairs))
+
+    from ridekit.workbook.claims import scorecard
+    from ridekit.workbook.pictures import NO_CHROME
+    from ridekit.workbook.runner import run_job
+    from ridekit.workbook.stored import load_run
+
+    runs, has_pictures = {}, True
+    for job in jobs:
+        outcome = run_job(job, arguments.out / job.name)
+        if outcome.error:
+            print(f"{job.name} failed. {outcome.error}", file=sys.stderr, flush=True)
+            continue
+        runs[job.name], has_pictures = load_run(outcome.folder), has_pictures and outcome.has_pictures
+        print(f"{job.name}: {outcome.seconds:.0f} s, {outcome.folder / 'report.html'}", flush=True)
+        if "rejected" in runs[job.name].info["tables"]:
+            print(f"  Some input rows were left out: see {outcome.folder / 'tables' / 'rejected.csv'}")
+    if claims := {name: run.claims for name, run in runs.items() if len(run.claims)}:
+        print("\n" + scorecard(claims).rename_axis(None).to_string())
+        if any(runs[name].info["data"] != "paper" for name in claims):
+            print("\nWithout --data paper, only the papers' worked examples get a verdict.")
+    if not has_pictures:
+        print(NO_CHROME)
+    return int(len(runs) < len(jobs))
+
+
+def _sweep(arguments: argparse.Namespace) -> int:
+    from ridekit.workbook.sweep import plan_sweep, run_sweep
+
+    sweep = plan_sweep(arguments.name, dict(arguments.pairs), _fixed_values(arguments))
+    failures = run_sweep(sweep, arguments.out / sweep.name, scheduler=arguments.scheduler)
+    return int(failures > 0)
+
+
+def _fetch(arguments: argparse.Namespace) -> int:
+    from ridekit.data.fetch import fetch_all, listing
+
+    if not arguments.datasets:
+        print(listing())
+        return 0
+    return int(fetch_all(arguments.datasets) > 0)
+
+
+def _init(arguments: argparse.Namespace) -> int:
+    from ridekit.workbook.catalog import copy_workbook
+
+    count = copy_workbook(arguments.folder)
+    print(f"Copied {count} files to {arguments.folder}. In that folder, run `jupyter lab notebooks` or `ridekit run`.")
+    return 0

@@ -1,0 +1,1 @@
+"""Running the notebooks: parameters, claims, results on disk, reports and sweeps."""

@@ -1,0 +1,85 @@
+"""Finding notebooks by name, and planning what each is to be given."""
+
+import re
+import shutil
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ridekit.checks import InputError, check_choice, nearest
+from ridekit.folders import shipped
+from ridekit.workbook.parameters import read_parameters
+
+PAPERS = {
+    "cubes": ["geolife"],
+    "taxi": ["tdrive"],
+    "ordered_stops": ["pisa"],
+    "sharek": ["san-francisco"],
+    "activity": ["yarra"],
+}
+"""Each paper's notebook, and the data sets that its ``--data paper`` run reads."""
+OWN_FILES = ["trips", "tracks", "diaries", "places", "network"]
+
+
+@dataclass(frozen=True)
+class Job:
+    """A notebook, and the checked values of the parameters that the user set."""
+
+    name: str
+    notebook: Path
+    parameters: dict[str, Any]
+
+
+def short_name(notebook: Path) -> str:
+    """``sharek`` for ``04_sharek.ipynb``."""
+    return re.sub(r"^\d+_(?=\w)", "", notebook.stem)
+
+
+def find_notebook(name: str) -> Path:
+    """A notebook by path or by name. One in ``./notebooks`` comes before the packaged copy."""
+    if name.endswith(".ipynb") and Path(name).is_file():
+        return Path(name).absolute()
+    paths = [*sorted(shipped("notebooks").glob("*.ipynb")), *sorted(Path("notebooks").absolute().glob("*.ipynb"))]
+    known = {short_name(path): path for path in paths}
+    name = {path.stem: short_name(path) for path in paths}.get(name, name)
+    check_choice("The notebook", name, known)
+    return known[name]
+
+
+def plan(names: Sequence[str], values: Mapping[str, Any]) -> list[Job]:
+    """One job a notebook, each with those of `values` that it declares. Anything wrong is refused here."""
+    notebooks = list(dict.fromkeys(find_notebook(name) for name in names))
+    declared = {notebook: read_parameters(notebook) for notebook in notebooks}
+    if len({short_name(notebook) for notebook in notebooks}) < len(notebooks):
+        raise InputError(f"Two of {', '.join(names)} have one name, so they would share a folder. Run them one by one.")
+    known = {name for parameters in declared.values() for name in parameters} - {"out_dir"}
+    for name in values:
+        if name == "out_dir":
+            raise InputError("out_dir is set for each notebook by the run. Choose the folder with --out.")
+        if name not in known:
+            hint = f"Did you mean {nearest(name, known)!r}?" if known else "Tag a cell `parameters` to declare it."
+            raise InputError(f"There is no parameter {name!r} in {', '.join(map(short_name, notebooks))}. {hint}")
+    jobs = []
+    for notebook, parameters in declared.items():
+        given = {name: parameters[name].convert(value) for name, value in values.items() if name in parameters}
+        jobs.append(Job(short_name(notebook), notebook, given))
+    return jobs
+
+
+def copy_workbook(folder: Path) -> int:
+    """Copy the notebooks, example files and recorded runs into `folder`, and count the files. Overwrites nothing."""
+    copies = {
+        folder / part / path.relative_to(shipped(part)): path
+        for part in ("notebooks", "data", "figures")
+        for path in sorted(shipped(part).rglob("*"))
+        if path.is_file() and not any(step.startswith(".") for step in path.relative_to(shipped(part)).parts)
+    }
+    changed = [new for new, old in copies.items() if new.exists() and new.read_bytes() != old.read_bytes()]
+    if changed:
+        raise InputError(f"{changed[0]} exists and differs from ridekit's copy. Give a new folder; nothing was written.")
+    for new, old in copies.items():
+        if not new.exists():
+            new.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(old, new)
+    return len(copies)

@@ -1,0 +1,111 @@
+"""Executing one notebook with papermill, in a kernel of the running interpreter."""
+
+import logging
+import os
+import re
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from typing import Any
+
+import papermill
+from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from papermill.engines import NBClientEngine, papermill_engines
+from tqdm import tqdm
+
+from ridekit.workbook.live import BATCH, PROGRESS_FILE
+
+
+class NotebookFailed(Exception):
+    """A cell raised an error, or the kernel died. The message shows the cell and the error."""
+
+
+class _Watch:
+    """Shows in the terminal which cell is running, and the step that `ridekit.progress` reports from it."""
+
+    def __init__(self, name: str, step_file: Path) -> None:
+        self.name, self.step_file = name, step_file
+        self.cell, self.cells = 0, 1
+
+    @contextmanager
+    def shown(self) -> Iterator[None]:
+        stop = threading.Event()
+        thread = threading.Thread(target=self._show, args=(stop,), daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            stop.set()
+            thread.join()
+
+    def _show(self, stop: threading.Event) -> None:
+        layout = "{desc} |{bar:24}| cell {n}/{total} {elapsed}{postfix}"
+        logged = time.monotonic()
+        with tqdm(desc=self.name, total=1, bar_format=layout, leave=False, disable=None) as bar:
+            while not stop.wait(0.25):
+                step = self.step_file.read_text("utf-8", "replace") if self.step_file.exists() else ""
+                bar.n, bar.total = self.cell, self.cells
+                bar.set_postfix_str(step)
+                if bar.disable and time.monotonic() - logged > 15:  # not a terminal: a line now and then
+                    print(f"{self.name}: cell {self.cell}/{self.cells} {step}".rstrip(), file=sys.stderr, flush=True)
+                    logged = time.monotonic()
+
+
+class _ThisInterpreter(KernelSpecManager):
+    """Answers every kernel name with the running Python, whatever kernels the user has registered."""
+
+    step_file = ""
+
+    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+        argv = [sys.executable, "-Xfrozen_modules=off", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        quiet = ["--HistoryManager.enabled=False", "--IPKernelApp.log_level=ERROR"]
+        return KernelSpec(argv=argv + quiet, language="python", env={BATCH: "1", PROGRESS_FILE: self.step_file})
+
+
+class _Engine(NBClientEngine):
+    @classmethod
+    def execute_managed_notebook(cls, nb_man: Any, kernel_name: str, *, watch: _Watch, **options: Any) -> Any:
+        def started(cell_index: int, **_: Any) -> None:
+            watch.cell, watch.cells = cell_index + 1, len(nb_man.nb.cells)
+
+        class Manager(AsyncKernelManager):
+            def __init__(self, **settings: Any) -> None:
+                specs = _ThisInterpreter()
+                specs.step_file = str(watch.step_file)
+                if os.name == "posix":  # sockets in a private folder: no open port, and no race for one
+                    settings |= {"transport": "ipc", "ip": str(watch.step_file.with_name("kernel"))}
+                super().__init__(kernel_spec_manager=specs, **settings)
+
+        options |= {"kernel_manager_class": Manager, "on_cell_start": started, "store_widget_state": False}
+        return super().execute_managed_notebook(nb_man, kernel_name, **options)
+
+
+papermill_engines.register("ridekit", _Engine)
+logging.getLogger("papermill").setLevel(logging.CRITICAL)
+
+
+def execute(notebook: Path, copy: Path, parameters: dict[str, Any], *, name: str, show_progress: bool) -> None:
+    """Execute `notebook` into `copy`, in the user's working folder. A failure leaves the partly executed copy."""
+    with tempfile.TemporaryDirectory() as scratch:
+        watch = _Watch(name, Path(scratch) / "step")
+        options = {"engine_name": "ridekit", "kernel_name": "python3", "language": "python", "watch": watch}
+        try:
+            with watch.shown() if show_progress else nullcontext():
+                # papermill fills {braces} in paths from the parameters.
+                paths = [str(path).replace("{", "{{").replace("}", "}}") for path in (notebook, copy)]
+                papermill.execute_notebook(*paths, parameters, progress_bar=False, request_save_on_cell_execute=False,
+                                           **options)
+        except papermill.PapermillExecutionError as error:
+            source = "\n".join(f"    {line}" for line in error.source.splitlines())
+            message = re.sub(r"\x1b\[[\d;]*m", "", error.evalue)
+            raise NotebookFailed(f"In cell [{error.exec_count}]:\n{source}\n{error.ename}: {message}") from None
+        except RuntimeError as error:
+            raise NotebookFailed(
+                f"The kernel stopped in cell {watch.cell} of {watch.cells} ({error}). "
+                "It may have run out of memory: try smaller sizes."
+            ) from None

@@ -1,0 +1,80 @@
+"""What the repository keeps of a run: ``make notebooks`` and ``make record``.
+
+Run as ``python -m ridekit.workbook.publish notebooks|record [NAME...]`` at the top of a checkout.
+"""
+
+import argparse
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import nbformat
+
+from ridekit.workbook.catalog import PAPERS, plan, short_name
+from ridekit.workbook.pictures import NO_CHROME, figure_outputs, shrink
+from ridekit.workbook.runner import run_job
+from ridekit.workbook.stored import load_run, write_info
+
+
+def store_notebook(executed: Path, target: Path) -> None:
+    """Write an executed notebook as it is committed: pictures for figures, and nothing that varies between runs."""
+    notebook = nbformat.read(executed, 4)
+    notebook.cells = [cell for cell in notebook.cells if "injected-parameters" not in cell.metadata.get("tags", [])]
+    for output in list(figure_outputs(notebook)):
+        output.data = {"image/png": output.data["image/png"]}
+    count = 0
+    for number, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{number}"
+        cell.metadata = {"tags": cell.metadata["tags"]} if cell.metadata.get("tags") else {}
+        if cell.cell_type == "code":
+            count += 1
+            for part in [cell, *cell.outputs]:
+                if "execution_count" in part:
+                    part.execution_count = count
+    notebook.metadata = {
+        "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+        "language_info": {"name": "python"},
+    }
+    nbformat.write(notebook, target)
+
+
+def record(run_folder: Path, target: Path) -> None:
+    """Copy from a run what may be published: its PNGs, the tables of aggregates, its claims and run.json."""
+    info = load_run(run_folder).info
+    tables = {name: about for name, about in info["tables"].items() if about["publish"]}
+    pictures = {name: shrink((run_folder / "figures" / f"{name}.png").read_bytes()) for name in info["figures"]}
+    shutil.rmtree(target, ignore_errors=True)
+    (target / "tables").mkdir(parents=True)
+    for name, picture in pictures.items():
+        (target / f"{name}.png").write_bytes(picture)
+    for path in ["claims.csv", *(f"tables/{name}.csv" for name in tables)]:
+        (target / path).write_text((run_folder / path).read_text("utf-8"), encoding="utf-8")
+    write_info(target, {key: value for key, value in info.items() if key != "files"} | {"tables": tables})
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("what", choices=["notebooks", "record"])
+    parser.add_argument("names", nargs="*")
+    arguments = parser.parse_args()
+    recording = arguments.what == "record"
+    everything = list(PAPERS) if recording else [short_name(path) for path in sorted(Path("notebooks").glob("*.ipynb"))]
+    failures = 0
+    for job in plan(arguments.names or everything, {"data": "paper"} if recording else {}):
+        with tempfile.TemporaryDirectory() as scratch:
+            folder = Path("runs/paper" if recording else scratch) / job.name
+            outcome = run_job(job, folder) if recording else run_job(job, folder, formats=["png"])
+            problem = outcome.error or ("" if outcome.has_pictures else NO_CHROME)
+            print(f"{job.name}: {problem or f'{outcome.seconds:.0f} s'}", flush=True)
+            if problem:
+                failures += 1
+            elif recording:
+                record(folder, Path("figures") / job.name)
+            else:
+                store_notebook(folder / job.notebook.name, job.notebook)
+    return int(failures > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

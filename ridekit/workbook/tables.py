@@ -1,0 +1,72 @@
+"""Tables on disk: CSV that a spreadsheet opens safely and that reads back unchanged, and LaTeX."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+# A spreadsheet runs a cell that starts with one of these; an apostrophe in front makes it text.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_LATEX = {
+    **{mark: "\\" + mark for mark in "&%$#_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "[": "{[}",
+    **{mark: f"${command}$" for mark, command in {"≥": r"\geq", "≤": r"\leq", "×": r"\times", "±": r"\pm"}.items()},
+}
+
+
+def flatten(table: pd.DataFrame | pd.Series) -> pd.DataFrame:
+    """A table with one row of headings, and its index as columns where the index means something."""
+    table = pd.DataFrame(table).copy()
+    table.columns = [" ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name) for name in table]
+    is_row_number = table.index.names == [None] and pd.api.types.is_integer_dtype(table.index)
+    return table.reset_index(drop=is_row_number or set(table.index.names) <= set(table.columns))
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> list[str]:
+    """Write a flat table, and return the names of its text columns for `read_csv`."""
+    text = [name for name in table if pd.api.types.infer_dtype(table[name].astype(object)) == "string"]
+    safe = table.copy()
+    for name in table.select_dtypes(exclude=["number", "bool", "datetime", "datetimetz", "timedelta"]):
+        safe[name] = table[name].astype(object).map(_as_text)
+    safe.rename(columns=_as_text).to_csv(path, index=False, lineterminator="\r\n", float_format="%.12g")
+    return text
+
+
+def read_csv(path: Path, text: list[str]) -> pd.DataFrame:
+    """Read what `write_csv` wrote. An id such as ``007`` or ``NA`` in a `text` column stays as it was."""
+    try:
+        table = pd.read_csv(path, dtype={_as_text(name): "str" for name in text}, keep_default_na=False, na_values="")
+    except pd.errors.EmptyDataError:
+        return pd.DataFrame()
+    for name in table.select_dtypes(include="str"):
+        table[name] = table[name].map(_from_text).astype("str")
+    return table.rename(columns=_from_text)
+
+
+def write_latex(table: pd.DataFrame, path: Path) -> None:
+    """Write a flat table as a ``tabular`` for the booktabs package."""
+    align = "".join("r" if pd.api.types.is_numeric_dtype(kind) else "l" for kind in table.dtypes)
+    head, *body = (" & ".join(map(_latex_cell, row)) + r" \\" for row in [table.columns, *table.itertuples(False)])
+    lines = [rf"\begin{{tabular}}{{{align}}}", r"\toprule", head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def _as_text(value: Any) -> Any:
+    return "'" + value if isinstance(value, str) and _FORMULA.match(value) else value
+
+
+def _from_text(value: Any) -> Any:
+    return value[1:] if isinstance(value, str) and value[:1] == "'" and _FORMULA.match(value) else value
+
+
+def _latex_cell(value: Any) -> str:
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return ""
+    text = f"{value:.6g}" if isinstance(value, float) else str(value)
+    return "".join(_LATEX.get(mark, mark) for mark in text)
