@@ -42,7 +42,9 @@ def _parser() -> argparse.ArgumentParser:
     sweep.add_argument("name", metavar="NAME", help=names)
     _add_parameter_options(sweep, "V1,V2,...", "the values that a parameter takes")
     sweep.add_argument("--scheduler", metavar="ADDRESS", help="your own Dask scheduler (default: a local cluster)")
-    sweep.add_argument("--out", type=Path, default=Path("sweeps"), metavar="DIR", help="write DIR/NAME/ (default: sweeps)")
+    sweep.add_argument(
+        "--out", type=Path, default=Path("sweeps"), metavar="DIR", help="write DIR/NAME/ (default: sweeps)"
+    )
     sweep.set_defaults(command=_sweep)
 
     fetch = commands.add_parser("fetch", help="download the papers' data sets, or list them")

@@ -136,7 +136,9 @@ class RoadNetwork(Network):
         check_paired(a, b)
         order = np.lexsort((a.fraction, a.segment))
         cost = np.empty(len(a), np.int64)
-        cost[order] = dijkstra.cost_pairs(self.forward, a.nodes[order], a.out_cost[order], b.nodes[order], b.in_cost[order])
+        cost[order] = dijkstra.cost_pairs(
+            self.forward, a.nodes[order], a.out_cost[order], b.nodes[order], b.in_cost[order]
+        )
         return self.unpack(np.minimum(cost, self.segments.direct_cost(a, b)))
 
     def leg_lengths(self, origins: Any, destinations: Any) -> np.ndarray:

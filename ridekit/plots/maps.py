@@ -29,9 +29,13 @@ def base_map(title: str, network: Network | None = None, *, around: Any = None, 
     low, high = (plane.to_lonlat(side * pixels * metres_a_pixel / 2) for side in (-1, 1))
 
     margin = {"l": 10, "r": 10, "t": 44, "b": 46}
-    figure = go.Figure(layout={"template": TEMPLATE, "title": title, "width": WIDTH, "height": height, "margin": margin})
+    figure = go.Figure(
+        layout={"template": TEMPLATE, "title": title, "width": WIDTH, "height": height, "margin": margin}
+    )
     figure.update_xaxes(range=[low[0], high[0]], visible=False)
-    figure.update_yaxes(range=[low[1], high[1]], visible=False, scaleanchor="x", scaleratio=plane.scale[1] / plane.scale[0])
+    figure.update_yaxes(
+        range=[low[1], high[1]], visible=False, scaleanchor="x", scaleratio=plane.scale[1] / plane.scale[0]
+    )
     if roads:
         _draw_streets(figure, roads, low, high, pixels)
     _draw_scale_bar(figure, plane, low, high)

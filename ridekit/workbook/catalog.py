@@ -77,7 +77,9 @@ def copy_workbook(folder: Path) -> int:
     }
     changed = [new for new, old in copies.items() if new.exists() and new.read_bytes() != old.read_bytes()]
     if changed:
-        raise InputError(f"{changed[0]} exists and differs from ridekit's copy. Give a new folder; nothing was written.")
+        raise InputError(
+            f"{changed[0]} exists and differs from ridekit's copy. Give a new folder; nothing was written."
+        )
     for new, old in copies.items():
         if not new.exists():
             new.parent.mkdir(parents=True, exist_ok=True)

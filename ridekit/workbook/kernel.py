@@ -98,8 +98,9 @@ def execute(notebook: Path, copy: Path, parameters: dict[str, Any], *, name: str
             with watch.shown() if show_progress else nullcontext():
                 # papermill fills {braces} in paths from the parameters.
                 paths = [str(path).replace("{", "{{").replace("}", "}}") for path in (notebook, copy)]
-                papermill.execute_notebook(*paths, parameters, progress_bar=False, request_save_on_cell_execute=False,
-                                           **options)
+                papermill.execute_notebook(
+                    *paths, parameters, progress_bar=False, request_save_on_cell_execute=False, **options
+                )
         except papermill.PapermillExecutionError as error:
             source = "\n".join(f"    {line}" for line in error.source.splitlines())
             message = re.sub(r"\x1b\[[\d;]*m", "", error.evalue)

@@ -90,10 +90,14 @@ def read_parameters(notebook: Path) -> dict[str, Parameter]:
     """The parameters that `notebook` declares, in order."""
     try:
         cells = json.loads(notebook.read_text("utf-8"))["cells"]
-        source = "\n".join("".join(cell["source"]) for cell in cells if "parameters" in cell["metadata"].get("tags", []))
+        source = "\n".join(
+            "".join(cell["source"]) for cell in cells if "parameters" in cell["metadata"].get("tags", [])
+        )
         statements = ast.parse(source).body
     except (ValueError, KeyError, TypeError, SyntaxError) as error:
-        raise InputError(f"{notebook} is not a readable notebook ({error}). Open it in JupyterLab to mend it.") from None
+        raise InputError(
+            f"{notebook} is not a readable notebook ({error}). Open it in JupyterLab to mend it."
+        ) from None
     found = {}
     for node in statements:
         if not isinstance(node, ast.AnnAssign | ast.Assign) or node.value is None:

@@ -16,7 +16,9 @@ from ridekit.plots.style import HEIGHT, WIDTH
 
 PLOTLY = "application/vnd.plotly.v1+json"
 FORMATS = ("png", "svg", "pdf")
-NO_CHROME = "Figures are HTML and JSON only. For PNG, SVG and PDF, install Chrome or Chromium, or run `plotly_get_chrome`."
+NO_CHROME = (
+    "Figures are HTML and JSON only. For PNG, SVG and PDF, install Chrome or Chromium, or run `plotly_get_chrome`."
+)
 
 
 def figure_outputs(notebook: NotebookNode) -> Iterator[NotebookNode]:
@@ -29,7 +31,7 @@ def add_pictures(notebook: NotebookNode, folder: Path, formats: Sequence[str] = 
     """Draw the figures saved in `folder`, and put a PNG beside each figure in `notebook`. False without Chrome."""
     saved = {path.stem: json.loads(path.read_text("utf-8")) for path in sorted(folder.glob("*.json"))}
     outputs = list(figure_outputs(notebook))
-    orders = [(figure, kind, 2) for figure in saved.values() for kind in formats]
+    orders = [(figure, kind, 2.0) for figure in saved.values() for kind in formats]
     orders += [(output.data[PLOTLY], "png", 1.5) for output in outputs]
     if not orders:
         return True

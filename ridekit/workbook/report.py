@@ -38,5 +38,7 @@ def write_report(notebook: NotebookNode, path: Path, title: str) -> None:
             cell.source = re.sub(r"(?<!!)\[([^\]]+)\]\((?!https?:|#)[^)]+\)", r"\1", cell.source)
     body, _ = HTMLExporter(template_name="basic").from_notebook_node(notebook)
     head = f'<meta charset="utf-8"><title>{html.escape(title)}</title><style>{STYLE}</style>'
-    page = f'<!DOCTYPE html><html lang="en"><head>{head}<script>{get_plotlyjs()}</script></head><body>{body}</body></html>'
+    page = (
+        f'<!DOCTYPE html><html lang="en"><head>{head}<script>{get_plotlyjs()}</script></head><body>{body}</body></html>'
+    )
     path.write_text(page, encoding="utf-8")

@@ -12,7 +12,9 @@ HEAD = ["| part | work | ours | baseline | its time | ratio | target |", "|---|-
 
 
 def duration(seconds):
-    return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s" if seconds < 999 else f"{seconds:,.0f} s"
+    return (
+        f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s" if seconds < 999 else f"{seconds:,.0f} s"
+    )
 
 
 def row(name, result):

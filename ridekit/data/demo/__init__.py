@@ -1,6 +1,7 @@
 """The demo city: seeded, synthetic, and the source of every input that the notebooks need without a download."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -84,12 +85,15 @@ class DemoCity:
         rng = self._rng(4)
         activity = rng.choice(list(PLACE_SHARES), count, p=list(PLACE_SHARES.values()))
         lon, lat = draw_points(rng, self.network, "shops", count).T
-        return pd.DataFrame({"place_id": np.arange(1, count + 1).astype(str), "activity": activity, "lon": lon, "lat": lat})
+        return pd.DataFrame(
+            {"place_id": np.arange(1, count + 1).astype(str), "activity": activity, "lon": lon, "lat": lat}
+        )
 
     def diaries(self, people: int = 300) -> pd.DataFrame:
         """A day of activities for each person: home, mostly work, errands at `places`, and home again."""
         check_range("people", people, 1, whole=True)
         rng, places, rows = self._rng(5), self.places(), []
+        day: list[tuple[Any, ...]]
         homes, works = (draw_points(rng, self.network, use, people) for use in ("home", "work"))
 
         def errands(count: int) -> list[tuple[str, float, float, float]]:
