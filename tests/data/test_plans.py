@@ -1,0 +1,90 @@
+import gzip
+import io
+
+import numpy as np
+import pytest
+
+from ridekit import InputError
+from ridekit.data.plans import COLUMNS, read_plans
+
+PLANS = b"""<?xml version="1.0" encoding="utf-8"?>
+<population>
+  <attributes><attribute name="coordinateReferenceSystem">EPSG:28355</attribute></attributes>
+  <person id="007">
+    <plan selected="no"><activity type="unused" x="0" y="0"/></plan>
+    <plan selected="yes">
+      <activity type="home" x="1" y="2" end_time="07:30:15"/>
+      <leg mode="car" trav_time="00:10"><route>1 2 3</route></leg>
+      <activity type="work" link="9" start_time="27900" max_dur="08:00:00" end_time="undefined"/>
+      <leg mode="walk"/>
+      <activity type="home" x="1" y="2" start_time="25:00:00"/>
+    </plan>
+  </person>
+  <person id="idle"><plan selected="yes"/></person>
+</population>"""
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_the_selected_plan_is_read_as_the_file_has_it(tmp_path, pack):
+    (tmp_path / "plans").write_bytes(pack(PLANS))
+    table = read_plans(tmp_path / "plans")
+    assert table[["person_id", "stop", "activity"]].values.tolist() == [
+        ["007", 0, "home"],
+        ["007", 1, "work"],
+        ["007", 2, "home"],
+    ]
+    nan = np.nan
+    np.testing.assert_array_equal(
+        table[["x", "start_s", "end_s", "duration_s", "travel_s"]],
+        [[1, nan, 27015, nan, 600], [nan, 27900, nan, 28800, nan], [1, 90000, nan, nan, nan]],
+    )
+    assert table["mode"].fillna("").tolist() == ["car", "walk", ""]
+    assert table.attrs == {"crs": "EPSG:28355", "empty": 1}
+
+
+def test_version_4_names_work_and_the_first_plan_stands_in_for_a_selected_one():
+    text = (
+        b'<plans><person id="1"><plan><act type="h" dur="01:00"/></plan><plan><act type="w"/></plan></person></plans>'
+    )
+    assert read_plans(io.BytesIO(text))[["activity", "duration_s"]].values.tolist() == [["h", 3600]]
+
+
+def test_no_people_give_an_empty_table():
+    table = read_plans(io.BytesIO(b"<population/>"))
+    assert table.empty and list(table) == list(COLUMNS)
+
+
+def test_a_dtd_is_not_loaded(tmp_path):
+    (tmp_path / "plans.dtd").write_text('<!ATTLIST act type CDATA "from the DTD">')
+    doctype = f'<!DOCTYPE plans SYSTEM "{(tmp_path / "plans.dtd").as_uri()}">'
+    text = f'{doctype}<plans><person id="1"><plan><act/></plan></person></plans>'
+    assert read_plans(io.BytesIO(text.encode()))["activity"].isna().tolist() == [True]
+
+
+def test_an_external_entity_is_refused(tmp_path):
+    (tmp_path / "other.txt").write_text("text")
+    text = f'<!DOCTYPE plans [<!ENTITY e SYSTEM "{(tmp_path / "other.txt").as_uri()}">]><plans>&e;</plans>'
+    with pytest.raises(InputError, match="entities"):
+        read_plans(io.BytesIO(text.encode()))
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        (b"", "not readable XML"),
+        (PLANS[:300], "not readable XML"),
+        (gzip.compress(PLANS, mtime=0)[:100], "not readable XML"),
+        (b"<network/>", "holds <network>"),
+        (PLANS.replace(b"07:30:15", b"half past"), "person '007'.*half past"),
+        (PLANS.replace(b"07:30:15", b"1:2:3:4"), "is not a time"),
+    ],
+    ids=["empty", "cut", "cut gzip", "network", "words", "four parts"],
+)
+def test_bad_files_are_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        read_plans(io.BytesIO(text))
+
+
+def test_a_missing_file_is_refused(tmp_path):
+    with pytest.raises(InputError, match="There is no file"):
+        read_plans(tmp_path / "absent.xml")
