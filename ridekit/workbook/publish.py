@@ -43,14 +43,16 @@ def record(run_folder: Path, target: Path) -> None:
     """Copy from a run what may be published: its PNGs, the tables of aggregates, its claims and run.json."""
     info = load_run(run_folder).info
     tables = {name: about for name, about in info["tables"].items() if about["publish"]}
-    pictures = {name: shrink((run_folder / "figures" / f"{name}.png").read_bytes()) for name in info["figures"]}
+    figures = {name: about for name, about in info["figures"].items() if about["publish"]}
+    pictures = {name: shrink((run_folder / "figures" / f"{name}.png").read_bytes()) for name in figures}
     shutil.rmtree(target, ignore_errors=True)
     (target / "tables").mkdir(parents=True)
     for name, picture in pictures.items():
         (target / f"{name}.png").write_bytes(picture)
     for path in ["claims.csv", *(f"tables/{name}.csv" for name in tables)]:
         (target / path).write_text((run_folder / path).read_text("utf-8"), encoding="utf-8")
-    write_info(target, {key: value for key, value in info.items() if key != "files"} | {"tables": tables})
+    about = {key: value for key, value in info.items() if key != "files"}
+    write_info(target, about | {"tables": tables, "figures": figures})
 
 
 def main() -> int:

@@ -62,7 +62,7 @@ class Run:
         self._timed: set[str] = set()
         self._rejected: dict[str, pd.DataFrame] = {}
         self._info: dict[str, Any] = {"notebook": name, "data": self.data, "versions": {"ridekit": __version__}}
-        self._info |= {"inputs": {}, "tables": {}, "figures": [], "causes": {}}
+        self._info |= {"inputs": {}, "tables": {}, "figures": {}, "causes": {}}
         needed = datasets if self.data == "paper" else ()
         for dataset in needed:
             dataset_folder(dataset)
@@ -103,15 +103,17 @@ class Run:
             self._rejected[kind] = rows
             self.table(pd.concat(self._rejected, names=["input", None]).droplevel(1), "rejected")
 
-    def figure(self, figure: go.Figure, name: str) -> go.Figure:
-        """Save `figure` as ``figures/NAME``, and return it for the notebook to show."""
+    def figure(self, figure: go.Figure, name: str, *, publish: bool = True) -> go.Figure:
+        """Save `figure` as ``figures/NAME``, and return it for the notebook to show.
+
+        ``publish=False`` keeps a picture of individual trips or people out of a recorded run.
+        """
         _check_name(name)
         figure.update_layout(meta={"name": name})
         if self.folder:
             figure.write_json(self.folder / "figures" / f"{name}.json")
             figure.write_html(self.folder / "figures" / f"{name}.html", include_plotlyjs="directory", div_id=name)
-        if name not in self._info["figures"]:
-            self._info["figures"].append(name)
+        self._info["figures"][name] = {"publish": publish}
         self._save()
         return figure
 
