@@ -1,0 +1,6 @@
+"""Hsu and Lee (2016): shared paths in GPS tracks, found with space-time cubes and no road network."""
+
+from ridekit.cubes.cubes import Cubes, shared_paths
+from ridekit.cubes.grid import Grid
+
+__all__ = ["Cubes", "Grid", "shared_paths"]

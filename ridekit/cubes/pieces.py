@@ -1,0 +1,133 @@
+"""What the two methods have in common: tracks cut into pieces, which meet the pieces of other tracks."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ridekit.checks import InputError, check_choice, check_range
+from ridekit.cubes.cutting import midranges, path_lengths
+from ridekit.cubes.fixes import DAY_S, Fixes
+
+CLOCKS = ["time_of_day", "wrapped", "dated"]
+MAX_SIZE_M = 100_000
+ANY_ANGLE = 181.0  # wider than any turn
+
+
+class Pieces(ABC):
+    """Tracks cut into runs of fixes, which are numbered from 0 through all the tracks."""
+
+    def __init__(
+        self,
+        tracks: pd.DataFrame,
+        *,
+        size_m: float = 100,
+        window_s: float = 3600,
+        clock: str = "time_of_day",
+        still: str = "east",
+        max_step_m: float | None = None,
+    ) -> None:
+        check_range("size_m", size_m, 0.001, MAX_SIZE_M)
+        check_choice("clock", clock, CLOCKS)
+        check_range("window_s", window_s, 0.001, DAY_S / 2 if clock == "wrapped" else 1e10)
+        check_choice("still", still, ["east", "skip"])
+        max_step_m = size_m if max_step_m is None else max_step_m
+        check_range("max_step_m", max_step_m, 0, above=True)
+        self.size_m, self.window_s, self.clock = float(size_m), float(window_s), clock
+        self._tracks = tracks.copy(deep=False) if isinstance(tracks, pd.DataFrame) else tracks
+        self._fixes = fixes = Fixes.of(tracks, dated=clock == "dated")
+        self._starts = np.append(self._cut(), len(fixes.lon))
+        self._of_track = np.searchsorted(self._starts, fixes.starts)
+        self._track = np.repeat(np.arange(len(fixes.ids), dtype=np.uint32), np.diff(self._of_track))
+        ends = fixes.starts[1:][self._track]
+        self._length_m = path_lengths(fixes.lon, fixes.lat, self._starts, ends, float(max_step_m))
+        self._still = still
+
+    def __len__(self) -> int:
+        return len(self._track)
+
+    def __repr__(self) -> str:
+        size = f"{self.size_m:g} m and {self.window_s:g} s"
+        return f"<{type(self).__name__} of {size}: {len(self._fixes.ids):,} tracks in {len(self):,} pieces>"
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """One row a piece: `track_id`, its `number` in the track (from 1), `fixes`, the centre (`lon`, `lat`,
+        `time_s`; equation 4), `direction_deg` (anticlockwise from east; equation 5) and `length_m`."""
+        number = np.arange(len(self)) - self._of_track[self._track] + 1
+        columns = {"track_id": self._ids(self._track), "number": number, "fixes": np.diff(self._starts)}
+        columns |= dict(zip(["lon", "lat", "time_s", "direction_deg"], self._centres.T))
+        return pd.DataFrame(columns | {"length_m": self._length_m}).rename_axis("piece")
+
+    def piece_of(self, rows: ArrayLike) -> np.ndarray:
+        """The piece that holds each of these fixes, which are given by their position in the tracks table."""
+        fixes = _numbers(rows, len(self._tracks), "rows")
+        if self._fixes.order is not None:
+            fixes = np.argsort(self._fixes.order)[fixes]
+        return np.searchsorted(self._starts, fixes, side="right") - 1
+
+    def fixes(self, pieces: ArrayLike) -> pd.DataFrame:
+        """The rows of the tracks table inside these pieces, with their `piece` and their `time_s` on the clock."""
+        pieces = _numbers(pieces, len(self), "pieces")
+        sizes = self._starts[pieces + 1] - self._starts[pieces]
+        fixes = np.repeat(self._starts[pieces + 1] - np.cumsum(sizes), sizes) + np.arange(sizes.sum())
+        rows = self._tracks.iloc[self._fixes.rows(fixes)]
+        return rows.assign(piece=np.repeat(pieces, sizes), time_s=self._fixes.seconds[fixes])
+
+    def _shared(self, angle_deg: float | None, repeats: bool) -> pd.DataFrame:
+        tracks = np.arange(len(self._fixes.ids))
+        rows, others, counts, metres = self._tally(tracks, checked_angle(angle_deg), bool(repeats))
+        table = {"track_id": self._ids(tracks).repeat(rows), "other_id": self._ids(others)}
+        return pd.DataFrame(table | {"cubes": counts, "length_m": metres}, copy=False)
+
+    def _pairs(self, pieces: ArrayLike, angle_deg: float | None) -> pd.DataFrame:
+        pieces = _numbers(pieces, len(self), "pieces")
+        rows, others = self._meet(pieces, checked_angle(angle_deg))
+        pieces = np.repeat(pieces, rows)
+        apart = self._track[pieces] != self._track[others]
+        pieces, others = pieces[apart], others[apart]
+        ids = {"track_id": self._ids(self._track[pieces]), "other_id": self._ids(self._track[others])}
+        return pd.DataFrame({"piece": pieces, "other_piece": others, **ids})
+
+    def _ids(self, tracks: np.ndarray) -> pd.Categorical:
+        return pd.Categorical.from_codes(tracks, self._fixes.ids, validate=False)
+
+    @cached_property
+    def _directions(self) -> np.ndarray:
+        """Equation 5, on raw degrees."""
+        first, last = self._starts[:-1], self._starts[1:] - 1
+        east, north = (degrees[last] - degrees[first] for degrees in (self._fixes.lon, self._fixes.lat))
+        directions = np.degrees(np.arctan2(north, east))
+        return np.where((east == 0) & (north == 0), np.nan if self._still == "skip" else 0, directions)
+
+    @cached_property
+    def _centres(self) -> np.ndarray:
+        axes = self._fixes.lon, self._fixes.lat, self._fixes.seconds
+        return np.column_stack([*(midranges(axis, self._starts) for axis in axes), self._directions])
+
+    @abstractmethod
+    def _cut(self) -> np.ndarray:
+        """The first fix of each piece."""
+
+    @abstractmethod
+    def _tally(self, tracks: np.ndarray, angle_deg: float, repeats: bool) -> Sequence[np.ndarray]: ...
+
+    @abstractmethod
+    def _meet(self, pieces: np.ndarray, angle_deg: float) -> Sequence[np.ndarray]: ...
+
+
+def checked_angle(angle_deg: float | None) -> float:
+    if angle_deg is None:
+        return ANY_ANGLE
+    check_range("angle_deg", angle_deg, 0, 180, above=True)
+    return float(angle_deg)
+
+
+def _numbers(values: ArrayLike, count: int, name: str) -> np.ndarray:
+    numbers = np.ravel(values)
+    if numbers.size and (numbers.dtype.kind not in "iu" or numbers.min() < 0 or numbers.max() >= count):
+        raise InputError(f"{name} is {numbers!s:.60}. Give whole numbers from 0 to {count - 1}.")
+    return numbers.astype(np.int64)
