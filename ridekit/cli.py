@@ -45,6 +45,9 @@ def _parser() -> argparse.ArgumentParser:
     sweep.add_argument(
         "--out", type=Path, default=Path("sweeps"), metavar="DIR", help="write DIR/NAME/ (default: sweeps)"
     )
+    sweep.add_argument(
+        "--workers", type=int, metavar="N", help="size of the local cluster (default: by cores and memory)"
+    )
     sweep.set_defaults(command=_sweep)
 
     fetch = commands.add_parser("fetch", help="download the papers' data sets, or list them")
@@ -85,6 +88,8 @@ def _run(arguments: argparse.Namespace) -> int:
         outcome = run_job(job, arguments.out / job.name)
         if outcome.error:
             print(f"{job.name} failed. {outcome.error}", file=sys.stderr, flush=True)
+            if outcome.folder.exists():
+                print(f"The partly executed copy is {outcome.folder / job.notebook.name}", file=sys.stderr, flush=True)
             continue
         runs[job.name], has_pictures = load_run(outcome.folder), has_pictures and outcome.has_pictures
         print(f"{job.name}: {outcome.seconds:.0f} s, {outcome.folder / 'report.html'}", flush=True)
@@ -103,7 +108,7 @@ def _sweep(arguments: argparse.Namespace) -> int:
     from ridekit.workbook.sweep import plan_sweep, run_sweep
 
     sweep = plan_sweep(arguments.name, dict(arguments.pairs), _fixed_values(arguments))
-    failures = run_sweep(sweep, arguments.out / sweep.name, scheduler=arguments.scheduler)
+    failures = run_sweep(sweep, arguments.out / sweep.name, scheduler=arguments.scheduler, workers=arguments.workers)
     return int(failures > 0)
 
 

@@ -41,6 +41,7 @@ def run_job(job: Job, folder: Path, *, formats: Sequence[str] = FORMATS, show_pr
         for dataset in PAPERS.get(job.name, []) if job.parameters.get("data") == "paper" else []:
             dataset_folder(dataset)
     except InputError as error:
+        shutil.rmtree(failed, ignore_errors=True)
         return Outcome(failed, 0, str(error))
     folder.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=f".{folder.name}-", dir=folder.parent) as scratch:
@@ -52,8 +53,7 @@ def run_job(job: Job, folder: Path, *, formats: Sequence[str] = FORMATS, show_pr
             shutil.rmtree(failed, ignore_errors=True)
             draft.rename(failed)
             (failed / "run.json").unlink(missing_ok=True)
-            kept = f"{error}\nThe partly executed copy is {failed / job.notebook.name}"
-            return Outcome(failed, time.monotonic() - started, kept)
+            return Outcome(failed, time.monotonic() - started, str(error))
         replace_run(draft, folder)
     shutil.rmtree(failed, ignore_errors=True)
     return Outcome(folder, time.monotonic() - started, has_pictures=has_pictures)

@@ -1,0 +1,131 @@
+"""``ridekit fetch``: bringing each real data set to its folder, whole or not at all."""
+
+import sys
+import tempfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from ridekit.checks import InputError, check_choice
+from ridekit.data import snapshots
+from ridekit.data.datasets import DATASETS, YARRA_ROADS, dataset_files
+from ridekit.data.downloads import Download, download, unzip
+from ridekit.folders import data_home
+
+_RAW = "https://raw.githubusercontent.com"
+_BRINKHOFF = f"{_RAW}/firebobo/RoutePlanning/7729d5face2cffba5f861e6d9bcd868a3d91137d/data"
+DOWNLOADS = {
+    "geolife": [
+        Download(
+            "https://download.microsoft.com/download/F/4/8/F4894AA5-FDBC-481E-9285-D5F8C4C4F039/"
+            "Geolife%20Trajectories%201.3.zip",
+            "1107c5ac064d0a23c8d021a8736a77e53abc75b227062e6260342c6a8d86bdb6",
+            "geolife.zip",
+        )
+    ],
+    "san-francisco": [
+        Download(
+            f"{_BRINKHOFF}/sanfrancisco.node.zip",
+            "109f9a231b1ecfa79fe3915f65ba2d366ad62373565426dd0e305d691ba50d91",
+            "sanfrancisco.node.zip",
+        ),
+        Download(
+            f"{_BRINKHOFF}/sanfrancisco.edge.zip",
+            "a7aab3ad8425ff0634b271c342ac21233b1822efcada95c1be15fcb614da182e",
+            "sanfrancisco.edge.zip",
+        ),
+    ],
+    "yarra": [
+        Download(
+            f"{_RAW}/agentsoz/matsim-melbourne/ecd7de708112952468f607e241ebbcb681cdda21/"
+            "scenarios/2017-11-scenario-by-kai-from-vista/pop.xml.gz",
+            "e51db0c48b6f173c364ab62704152521e31419ae45260e72609d5dd5f47c0d0f",
+            "pop.xml.gz",
+        ),
+        Download(
+            f"{_RAW}/agentsoz/ees/9abd21fbb22ddaf1a907668bd41d0357d9d13251/ees/scenarios/yarra-ranges-shire/{YARRA_ROADS}",
+            "0096f6307efbf833c993735d049c65c948e0492243c0a4b8de7d26f4413d214a",
+            YARRA_ROADS,
+        ),
+    ],
+}
+TDRIVE_PAGE = "https://www.microsoft.com/en-us/research/publication/t-drive-trajectory-data-sample/"
+TDRIVE_ZIP = "T-drive Taxi Trajectories.zip"
+_MICROSOFT = "Microsoft's licence allows non-commercial research, and forbids redistribution."
+_TODAY = "Built from today's OpenStreetMap (ODbL), so results will differ a little from the recorded run."
+REMARKS = {"geolife": _MICROSOFT, "tdrive": _MICROSOFT, "pisa": _TODAY, "yarra": f"Places and boundary: {_TODAY}"}
+
+
+def listing() -> str:
+    """Each data set, and whether it is here."""
+    lines = [f"Data sets in {data_home()} (set RIDEKIT_DATA to use another folder):"]
+    lines += [f"  {name:14} {_state(name):24} {dataset.about}" for name, dataset in DATASETS.items()]
+    return "\n".join([*lines, "Get one with `ridekit fetch NAME`."])
+
+
+def _state(name: str) -> str:
+    present, complete = len(dataset_files(name)), DATASETS[name].files
+    return "present" if present >= complete else f"{present:,} of {complete:,} files" if present else "missing"
+
+
+def fetch_all(names: Sequence[str]) -> int:
+    """Fetch each of `names`, going on after a failure. Returns the number that failed."""
+    for name in names:
+        check_choice("The data set", name, DATASETS)
+    failures = 0
+    for name in names:
+        try:
+            fetch(name)
+            print(f"{name}: {_state(name)} in {data_home() / name}. {REMARKS.get(name, '')}".rstrip())
+        except InputError as error:
+            print(f"{name}: {error}", file=sys.stderr)
+            failures += 1
+    return failures
+
+
+def fetch(name: str) -> None:
+    """Bring a data set, unless it is complete. Files that are already in its folder are never replaced."""
+    if _state(name) == "present":
+        return
+    try:
+        data_home().mkdir(parents=True, exist_ok=True)
+        scratch = tempfile.TemporaryDirectory(prefix=f".{name}-", dir=data_home())
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {data_home()}: {error.strerror}. Set RIDEKIT_DATA to another folder."
+        ) from None
+    with scratch:
+        draft = Path(scratch.name) / name
+        draft.mkdir()
+        _gather(name, draft)
+        _move_in(draft, data_home() / name)
+
+
+def _gather(name: str, draft: Path) -> None:
+    files = [download(file, draft) for file in DOWNLOADS.get(name, [])]
+    if name == "geolife":
+        unzip(files[0], "Data", draft)
+        files[0].unlink()
+    elif name == "tdrive":
+        if not (data_home() / TDRIVE_ZIP).is_file():
+            raise InputError(
+                f"T-Drive has to be downloaded in a browser, from {TDRIVE_PAGE}. "
+                f"Save it as {data_home() / TDRIVE_ZIP}, and run `ridekit fetch tdrive` again."
+            )
+        unzip(data_home() / TDRIVE_ZIP, "taxi_log_2008_by_id", draft)
+    elif name in ("pisa", "yarra"):
+        _from_openstreetmap(snapshots.build_pisa if name == "pisa" else snapshots.build_yarra_places, draft)
+
+
+def _from_openstreetmap(build: Callable[[Path], None], draft: Path) -> None:
+    try:
+        build(draft)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(f"OpenStreetMap gave no usable answer: {error}. Nothing was kept. Try again later.") from None
+
+
+def _move_in(draft: Path, target: Path) -> None:
+    if not target.exists():
+        draft.rename(target)
+    elif draft.is_dir():
+        for path in sorted(draft.iterdir()):
+            _move_in(path, target / path.name)

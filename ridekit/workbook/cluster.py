@@ -1,0 +1,145 @@
+"""Running notebooks on Dask. A notebook goes to a worker as text, and its results come back as a zip."""
+
+import json
+import logging
+import os
+import shutil
+import sys
+import tempfile
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from dask.system import CPU_COUNT
+from distributed import Client, Future, LocalCluster, get_worker, wait
+from distributed.system import MEMORY_LIMIT
+
+from ridekit.checks import InputError
+from ridekit.data.datasets import describe_dataset
+from ridekit.workbook import provenance
+from ridekit.workbook.catalog import OWN_FILES, PAPERS, Job
+from ridekit.workbook.runner import run_job
+
+MEMORY_A_POINT = {"paper": 8 * 2**30, "demo": 2 * 2**30}
+
+
+@dataclass(frozen=True)
+class Result:
+    archive: bytes
+    error: str
+    host: str = ""
+    shared_machine: bool = False
+
+
+@contextmanager
+def connect(scheduler: str | None, workers: int | None, jobs: Sequence[Job]) -> Iterator[Client]:
+    """A client of the user's `scheduler`, or of a new local cluster that listens on loopback alone."""
+    if scheduler:
+        try:
+            client = Client(scheduler, timeout=15)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"No Dask scheduler answers at {scheduler} ({error}). Check the address, or leave out --scheduler."
+            ) from None
+        with client:
+            yield client
+        return
+    memory = max(MEMORY_A_POINT.get(job.parameters.get("data", "demo"), 1) for job in jobs)
+    workers = workers or max(1, min(len(jobs), CPU_COUNT, MEMORY_LIMIT // memory))
+    local = LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        memory_limit=0,  # the kernel holds the memory, and Dask does not count a child process
+        silence_logs=logging.ERROR,
+    )
+    with local, Client(local) as client:
+        yield client
+
+
+def fingerprints(client: Client, jobs: Mapping[str, Job]) -> dict[str, str]:
+    """For each job, a hash of all that its results depend on. A worker takes it, since workers hold the data."""
+    sent = {point: _as_sent(job) for point, job in jobs.items()}
+    future = client.submit(_fingerprints, sent, pure=False)
+    next(_finished(client, [future]))
+    try:
+        return future.result()
+    except ImportError as error:
+        raise InputError(f"A worker cannot run ridekit ({error}). Install the same version on every worker.") from None
+
+
+def run_points(client: Client, jobs: Mapping[str, Job]) -> Iterator[tuple[str, Result]]:
+    """Each job's result, as it arrives. Dask gives the job of a worker that stops to another."""
+    points = {client.submit(_run_point, *_as_sent(job), pure=False): point for point, job in jobs.items()}
+    slots = _slots(client)
+    for future in _finished(client, list(points)):
+        slots |= _slots(client)
+        try:
+            result = future.result()
+        except Exception as error:  # whatever went wrong on a worker, the other points go on
+            result = Result(b"", f"{type(error).__name__}: {error}")
+        yield points.pop(future), replace(result, shared_machine=len(jobs) > 1 and slots[result.host] > 1)
+        future.release()
+
+
+def _finished(client: Client, futures: list[Future]) -> Iterator[Future]:
+    waiting, told = set(futures), False
+    while waiting:
+        try:
+            done, waiting = wait(waiting, timeout=5, return_when="FIRST_COMPLETED")
+            yield from done
+        except TimeoutError:
+            if not told and not _slots(client):
+                print("The scheduler has no workers. Waiting for one; Ctrl-C stops.", file=sys.stderr, flush=True)
+                told = True
+
+
+def _slots(client: Client) -> Counter[str]:
+    """How many points each machine can run at once."""
+    slots: Counter[str] = Counter()
+    for address, threads in client.nthreads().items():
+        slots[_host(address)] += threads
+    return slots
+
+
+def _host(address: str) -> str:
+    return address.rpartition(":")[0]
+
+
+def _as_sent(job: Job) -> tuple[Job, str]:
+    """The job with its files' paths made absolute, for workers that start elsewhere, and its notebook's text."""
+    files = {name: os.path.abspath(value) for name, value in job.parameters.items() if _is_input(name, value)}
+    return replace(job, parameters=job.parameters | files), job.notebook.read_text("utf-8")
+
+
+def _is_input(name: str, value: Any) -> bool:
+    return isinstance(value, str) and (os.path.exists(value) if name in OWN_FILES else os.path.isfile(value))
+
+
+def _fingerprints(jobs: Mapping[str, tuple[Job, str]]) -> dict[str, str]:
+    dataset, file = cache(describe_dataset), cache(provenance.describe_input)
+    code, found = [provenance.code_hash(), provenance.versions()], {}
+    for point, (job, text) in jobs.items():
+        cells = ["".join(cell["source"]) for cell in json.loads(text)["cells"] if cell["cell_type"] == "code"]
+        inputs = [file(value) for name, value in sorted(job.parameters.items()) if _is_input(name, value)]
+        inputs += [dataset(name) for name in PAPERS.get(job.name, []) if job.parameters.get("data") == "paper"]
+        found[point] = provenance.text_hash(json.dumps([code, cells, inputs], sort_keys=True))
+    return found
+
+
+def _run_point(job: Job, text: str) -> Result:
+    with tempfile.TemporaryDirectory() as scratch:
+        notebook, out = Path(scratch) / job.notebook.name, Path(scratch) / "out"
+        notebook.write_text(text, encoding="utf-8")
+        outcome = run_job(replace(job, notebook=notebook), out / "run", formats=(), show_progress=False)
+        archive = b""
+        if outcome.folder.exists():
+            outcome.folder.rename(Path(scratch) / "run")
+            archive = Path(shutil.make_archive(f"{scratch}/run", "zip", scratch, "run")).read_bytes()
+    return Result(archive, outcome.error, _host(get_worker().address))

@@ -1,0 +1,119 @@
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import ridekit as rk
+from ridekit.city import Plane, RoadNetwork
+from tests.oracles.city import best_weights, nearest_gap_m
+
+PLANE = Plane(10.4, 43.7)
+
+
+def one_way_square(**options):
+    """A block of 1 km sides, driven anticlockwise, and a dead end that cannot be left."""
+    nodes = PLANE.to_lonlat([(0, 0), (1000, 0), (1000, 1000), (0, 1000), (2000, 0)])
+    return RoadNetwork(nodes, [0, 1, 2, 3, 1], [1, 2, 3, 0, 4], length_m=[1000] * 5, time_s=[100] * 5, **options)
+
+
+@st.composite
+def cities(draw):
+    """A one-way ring, so that it is connected, with random extra arcs: loops, parallels and zero lengths too."""
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    nodes, extra = draw(st.integers(2, 9)), draw(st.integers(0, 14))
+    tail = np.r_[np.arange(nodes), rng.integers(nodes, size=extra)]
+    head = np.r_[np.roll(np.arange(nodes), 1), rng.integers(nodes, size=extra)]
+    plane = Plane(draw(st.sampled_from([-122, 10, 145])), draw(st.sampled_from([-38, 0, 64])))
+    length_m, time_s = rng.integers(0, 5, (2, len(tail))) * [[250], [20]]
+    network = RoadNetwork(
+        plane.to_lonlat(rng.uniform(0, 1000, (nodes, 2))),
+        tail,
+        head,
+        length_m=length_m,
+        time_s=time_s,
+        weight=draw(st.sampled_from(["length", "time"])),
+        max_snap_m=5000,
+    )
+    return network, np.r_[plane.to_lonlat(rng.uniform(0, 1000, (5, 2))), network.node_points[:1]]
+
+
+def test_a_stop_lies_on_the_nearest_segment_not_the_nearest_junction():
+    stop = one_way_square().snap(PLANE.to_lonlat((400, -30)))
+    assert PLANE.to_xy(stop.points[0]) == pytest.approx((400, 0), abs=0.01)
+    assert stop.gap_m == pytest.approx(30, abs=0.01)
+
+
+def test_going_back_along_a_one_way_street_takes_the_whole_block():
+    points = PLANE.to_lonlat([(200, 0), (700, 0)])
+    # Forwards 500 m; backwards the other 3,500 m of the 4 km block, at 10 m/s.
+    assert one_way_square().distances(points, points) == pytest.approx(np.array([[0, 500], [3500, 0]]), abs=0.01)
+    assert one_way_square().durations(points, points) == pytest.approx(np.array([[0, 50], [350, 0]]), abs=0.01)
+
+
+def test_the_part_that_cannot_be_left_is_dropped_and_reported():
+    network = one_way_square()
+    assert network.dropped_nodes == 1
+    assert "1 of 5 nodes (20.0%)" in network.notes[0]
+
+
+@pytest.mark.parametrize(("weight", "metres", "seconds"), [("length", 1000, 300), ("time", 1500, 60)])
+def test_distance_and_duration_describe_the_same_path(weight, metres, seconds):
+    nodes = PLANE.to_lonlat([(0, 0), (1000, 0), (500, 500)])
+    arcs = {"length_m": [1000, 750, 750, 1000], "time_s": [300, 30, 30, 300]}
+    network = RoadNetwork(nodes, [0, 0, 2, 1], [1, 2, 1, 0], weight=weight, **arcs)
+    assert (network.distances(nodes[0], nodes[1]), network.durations(nodes[0], nodes[1])) == (metres, seconds)
+
+
+def test_far_and_swapped_points_are_refused_with_the_cause():
+    with pytest.raises(rk.InputError, match="more than 500 m from any street.*raise max_snap_m"):
+        one_way_square().snap(PLANE.to_lonlat((0, -600)))
+    with pytest.raises(rk.InputError, match="swapped"):
+        one_way_square().snap((43.7, 10.4))
+
+
+def test_an_oversized_matrix_is_refused_before_it_is_made():
+    points = np.zeros((15_000, 2))
+    with pytest.raises(rk.InputError, match="15,000 x 15,000"):
+        rk.StraightLines().distances(points, points)
+
+
+def test_straight_lines_stretch_the_great_circle():
+    # A degree of latitude is 111,195 m.
+    metres, seconds = rk.StraightLines(circuity=2, speed_kph=36).legs((0, 0), (0, 1))
+    assert (metres[0], seconds[0]) == pytest.approx((222_390, 22_239), abs=1)
+
+
+@given(cities())
+def test_snapping_equals_a_scan_of_every_street(city):
+    network, points = city
+    assert network.snap(points).gap_m == pytest.approx([nearest_gap_m(network, p) for p in points], rel=1e-3, abs=0.01)
+
+
+@given(cities())
+def test_routing_equals_networkx_on_the_cut_streets(city):
+    network, points = city
+    stops = network.snap(points)
+    expected = best_weights(network, list(zip(*network.segments.nodes[stops.segment].T, stops.fraction)))
+    assert network.matrices(stops, stops)[network.weight == "time"] == pytest.approx(expected, abs=0.003)
+
+
+@given(cities())
+def test_every_way_of_asking_gives_the_same_path(city):
+    network, points = city
+    both = np.array(network.matrices(points, points))
+    rows, columns = np.indices(both[0].shape).reshape(2, -1)
+    assert np.array_equal(network.legs(points[rows], points[columns]), both.reshape(2, -1))
+    assert np.array_equal(network.matrices(points, points[:2]), both[:, :, :2])
+    route = network.route(points[0], points[1])
+    assert (route.length_m, route.duration_s) == tuple(both[:, 0, 1])
+
+    weights = both[int(network.weight == "time")]
+    limit = np.sort(weights.ravel())[weights.size // 2]
+    assert np.array_equal(network.matrices(points, points, limit=limit), np.where(weights <= limit, both, np.inf))
+
+    assert network.hierarchy  # once prepared, it answers the calls below
+    assert np.array_equal([network.distances(points, points), network.durations(points, points)], both)
+    assert np.array_equal(network.leg_lengths(points[rows], points[columns]), both[0].ravel())
+    assert np.array_equal(pickle.loads(pickle.dumps(network)).distances(points, points), both[0])

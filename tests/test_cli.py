@@ -1,0 +1,23 @@
+import subprocess
+import sys
+
+from ridekit.cli import main
+from ridekit.workbook.catalog import PAPERS, short_name
+
+
+def test_help_imports_no_heavy_library():
+    command = [sys.executable, "-X", "importtime", "-m", "ridekit", "--help"]
+    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
+    assert "sweep" in result.stdout and "argparse" in imported
+    assert not imported & {"numpy", "pandas", "plotly", "papermill", "numba", "dask"}
+
+
+def test_init_copies_the_notebooks_and_never_overwrites_an_edit(tmp_path, capsys):
+    assert main(["init", str(tmp_path)]) == main(["init", str(tmp_path)]) == 0
+    notebooks = sorted(tmp_path.glob("notebooks/*.ipynb"))
+    assert [short_name(path) for path in notebooks] == ["overview", *PAPERS, "your_city"]
+    notebooks[1].write_text("my edit")
+    assert main(["init", str(tmp_path)]) == 2
+    assert "differs" in capsys.readouterr().err
+    assert notebooks[1].read_text() == "my edit"

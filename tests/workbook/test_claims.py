@@ -1,0 +1,61 @@
+import math
+
+import pytest
+
+import ridekit as rk
+from ridekit.workbook.claims import scorecard
+
+
+@pytest.mark.parametrize(
+    ("rule", "paper", "inside", "outside"),
+    [
+        ("size", 100, [90, 110], [89.9, 110.1]),
+        ("share", 0.95, [0.92, 0.98], [0.919, 0.981]),
+        ("share", 0.04, [0.02, 0.08], [0.019, 0.081]),
+        ("more_than", 5, [5.1, 500], [5]),
+        ("at_least", 5, [5], [4.9]),
+        ("less_than", 5, [0], [5]),
+        ("at_most", 5, [5], [5.1]),
+        ("speed_up", 10, [5, 500], [4.9]),
+        ("significance", 0.001, [0.049], [0.05]),
+        ("significance", 0.3, [0.05, 1], [0.049]),
+        ("exact", 0.3, [0.1 + 0.2], [0.3001]),
+    ],
+)
+def test_the_edges_of_each_rule(rule, paper, inside, outside):
+    holds = getattr(rk.rules, rule).holds
+    assert [holds(paper, ours) for ours in inside + outside] == [True] * len(inside) + [False] * len(outside)
+
+
+def claimed(run, id="x", ours=10, **options):
+    run.claim(id, "Ten", source="Table 1", paper=10, ours=ours, rule=rk.rules.size, **options)
+    return run.claims().loc[id]
+
+
+def test_only_real_data_or_a_worked_example_gets_a_verdict():
+    assert claimed(rk.Run("a"))[["ours", "data", "verdict"]].tolist() == ["10", "demo", "untested"]
+    assert claimed(rk.Run("a", own={"trips": "a.csv"}))[["data", "verdict"]].tolist() == ["own", "untested"]
+    assert claimed(rk.Run("a"), example=True).verdict == "reproduced"
+    real = rk.Run("a", data="paper")
+    assert claimed(real).verdict == "reproduced"
+    assert claimed(real, tested=False).verdict == claimed(real, ours=math.nan).verdict == "untested"
+
+
+def test_a_cause_shows_only_beside_a_difference():
+    run = rk.Run("a", data="paper")
+    assert claimed(run, cause="Other streets.").note == ""
+    assert claimed(run, ours=20, cause="Other streets.").note == "Other streets."
+
+
+def test_the_scorecard_counts_stand_ins_apart():
+    run = rk.Run("a", data="paper")
+    claimed(run, "a")
+    claimed(run, "b", stand_in="straight lines", tested=False)
+    assert claimed(run, "c", ours=20, stand_in="straight lines").note == "Stand-in: straight lines."
+    counts = scorecard({"a": run.claims()}).loc["a"]
+    assert counts[counts > 0].to_dict() == {"reproduced": 1, "differs (stand-in)": 1, "untested": 1}
+
+
+def test_own_files_and_the_papers_data_do_not_mix():
+    with pytest.raises(rk.InputError, match="one or the other"):
+        rk.Run("a", data="paper", own={"trips": "a.csv"})

@@ -1,0 +1,122 @@
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import ridekit as rk
+from ridekit.cli import main
+from ridekit.workbook import publish, runner
+from ridekit.workbook.catalog import plan
+
+FIGURE = "run.figure(rk.plots.chart(label, x='x', y='y').add_scatter(y=[1, 2]), 'line')"
+HOSTILE = "</script><script>alert(1)</script>"
+needs_chrome = pytest.mark.skipif(
+    not any(map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), reason="no Chrome on the PATH"
+)
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+
+
+@needs_chrome
+def test_a_run_writes_its_folder_and_a_record_keeps_only_what_is_publishable(toy, capsys, tmp_path):
+    toy(
+        FIGURE,
+        "run.table(pd.DataFrame({'n': [1]}), 'sums', publish=True)",
+        FIGURE.replace("'line'", "'people', publish=False"),
+    )
+    assert main(["run", "toy", "-p", "cars", "20", "-p", "label", HOSTILE, "--out", "my {runs}"]) == 0
+    assert re.search(r"toy +0 +1 +0 +0 +1", capsys.readouterr().out)  # a claim that differs is no failure
+    run = rk.load_run("my {runs}/toy")
+    assert run.claims["verdict"].tolist() == ["differs", "untested"]
+    assert run.tables["labels"]["label"].tolist() == [HOSTILE]
+    assert run.figures["line"].data[0].y == (1, 2)
+    assert {path.suffix for path in run.folder.glob("figures/line.*")} == {".html", ".json", ".png", ".svg", ".pdf"}
+    assert (run.info["format_version"], run.info["parameters"]["cars"], run.info["parameters"]["seed"]) == (1, 20, 0)
+    assert {"versions", "inputs", "machine", "duration_s"} <= set(run.info)
+    for page in ("report.html", "figures/line.html"):
+        assert "<script>alert" not in (run.folder / page).read_text()
+    assert not re.search(
+        r"<(script|link)[^>]* (src|href)=", (run.folder / "report.html").read_text().split("</head>")[1]
+    )
+    assert str(tmp_path) not in (run.folder / "toy.ipynb").read_text()
+
+    publish.record(run.folder, Path("kept"))
+    assert sorted(path.name for path in contents("kept")) == ["claims.csv", "line.png", "run.json", "sums.csv"]
+    assert list(rk.load_run("kept").tables) == ["sums"]
+
+
+def test_without_chrome_a_run_succeeds_and_says_how_to_get_pictures(toy, capsys, monkeypatch):
+    toy(FIGURE)
+    monkeypatch.setenv("BROWSER_PATH", "/no/such/chrome")
+    assert main(["run", "toy"]) == 0
+    assert capsys.readouterr().out.count("install Chrome") == 1
+    assert {path.suffix for path in Path("runs/toy/figures").glob("line.*")} == {".html", ".json"}
+
+
+def test_a_failure_spares_the_other_notebooks_and_the_previous_results(toy, capsys):
+    toy("ratio = 1 / (1 - seed)")
+    toy(name="other")
+    assert main(["run", "toy"]) == 0
+    Path("runs/toy/notes.txt").write_text("mine")
+    before = contents("runs/toy")
+    assert main(["run", "toy", "other", "-p", "seed", "1"]) == 1
+    assert "    ratio = 1 / (1 - seed)\nZeroDivisionError" in capsys.readouterr().err
+    assert contents("runs/toy") == before
+    assert "ZeroDivisionError" in Path("runs/toy.failed/toy.ipynb").read_text()
+    assert rk.load_run("runs/other").info["parameters"]["seed"] == 1
+
+    assert main(["run", "toy", "-p", "seed", "2"]) == 0
+    assert Path("runs/toy/notes.txt").read_text() == "mine"
+    assert sorted(path.name for path in Path("runs").iterdir()) == ["other", "toy"]
+
+
+def test_a_kernel_that_dies_is_reported(toy, capsys):
+    toy("import os; os._exit(1)")
+    assert main(["run", "toy"]) == 1
+    assert "The kernel stopped in cell 5 of 5" in capsys.readouterr().err
+
+
+def test_ctrl_c_stops_the_run_and_keeps_the_previous_results(toy):
+    toy("import os, signal, time; os.kill(os.getppid(), signal.SIGINT); time.sleep(60)")
+    toy(name="other")
+    rk.Run("toy", out_dir="runs/toy")
+    before = contents("runs")
+    assert subprocess.run([sys.executable, "-m", "ridekit", "run", "toy", "other"]).returncode == 130
+    assert contents("runs") == before
+
+
+def test_results_set_aside_by_a_crash_come_back(tmp_path):
+    rk.Run("toy", out_dir=tmp_path / ".toy.previous")
+    runner.check_replaceable(tmp_path / "toy")
+    assert rk.load_run(tmp_path / "toy").info["notebook"] == "toy"
+
+
+def test_a_folder_that_is_no_run_is_left_alone(toy, capsys):
+    toy(name="notebooks")
+    before = contents("notebooks")
+    assert main(["run", "notebooks", "--out", "."]) == 1
+    assert "not a ridekit run" in capsys.readouterr().err
+    assert contents("notebooks") == before
+
+
+def test_missing_data_gives_the_fetch_command(toy, capsys, monkeypatch, tmp_path):
+    toy(name="sharek")
+    monkeypatch.setenv("RIDEKIT_DATA", str(tmp_path))
+    assert main(["run", "sharek", "--data", "paper"]) == 1
+    assert "`ridekit fetch san-francisco`" in capsys.readouterr().err
+
+
+def test_nbval_passes_a_stored_notebook_and_fails_when_a_number_changes(toy):
+    notebook = toy("run.claims()", "for _ in rk.progress(range(3), 'steps'): pass", "rk.explore(lambda n: n, n=[1, 2])")
+    outcome = runner.run_job(plan(["toy"], {})[0], Path("runs/toy"), formats=())
+    publish.store_notebook(outcome.folder / notebook.name, notebook)
+    nbval = [sys.executable, "-m", "pytest", "-q", "--nbval", "--nbval-current-env", notebook]
+    assert subprocess.run(nbval).returncode == 0
+    notebook.write_text(notebook.read_text().replace("cars or 10", "cars or 10.1"))
+    changed = subprocess.run(nbval, capture_output=True, text=True)
+    assert "1 failed" in changed.stdout and "10.1" in changed.stdout

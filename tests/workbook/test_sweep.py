@@ -1,0 +1,118 @@
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from ridekit.cli import main
+from ridekit.workbook.catalog import plan
+from ridekit.workbook.sweep import SHARED, plan_sweep
+
+pytest.importorskip("distributed")
+
+
+def log_cell(log):
+    return f"with open({str(log)!r}, 'a') as log: print(cars, file=log)"
+
+
+def test_a_grid_is_checked_whole_and_lists_go_in_brackets(toy, capsys):
+    toy()
+    sweep = plan_sweep("toy", {"sizes": "[1,2],[3]", "label": "007,7"}, {"cars": "3"})
+    assert [sweep.label(point) for point in sweep.points][1:3] == ["sizes=[1, 2] label=7", "sizes=[3] label=007"]
+    assert main(["sweep", "toy", "-p", "cars", "1,2,300"]) == 2
+    assert "cars is 300" in capsys.readouterr().err
+    assert not Path("sweeps").exists()
+
+
+def test_a_local_sweep_reports_a_failed_point_and_resumes(toy, tmp_path, capsys):
+    log = tmp_path / "log"
+    toy(log_cell(log), "assert cars != 2, 'two cars'")
+    assert main(["sweep", "toy", "-p", "cars", "10,2", "--workers", "1"]) == 1
+    assert "cars=2 failed" in capsys.readouterr().err
+    table = pd.read_csv("sweeps/toy/sweep.csv").fillna("")
+    assert table[["cars", "status", "id"]].values.tolist() == [
+        [10, "done", "cars"],
+        [10, "done", "fast"],
+        [2, "failed", ""],
+    ]
+    assert "two cars" in table["note"][2] and SHARED not in table["note"][1]
+    assert Path(f"sweeps/toy/points/{table['point'][2]}.failed/toy.ipynb").exists()
+
+    assert main(["sweep", "toy", "-p", "cars", "10,30", "--workers", "1"]) == 0
+    assert sorted(log.read_text().split()) == ["10", "2", "30"]
+    assert pd.read_csv("sweeps/toy/sweep.csv").query("id == 'cars'")["verdict"].tolist() == ["reproduced", "differs"]
+
+
+def test_a_point_is_out_of_date_when_its_input_or_the_code_changes(toy, monkeypatch):
+    from ridekit.workbook import cluster
+
+    def fingerprint():
+        return cluster._fingerprints({"a": cluster._as_sent(plan(["toy"], {"trips": "trips.csv"})[0])})["a"]
+
+    toy()
+    Path("trips.csv").write_text("a")
+    seen = [fingerprint()]
+    assert fingerprint() == seen[0]
+    Path("trips.csv").write_text("b")
+    seen.append(fingerprint())
+    toy("1 + 1")
+    seen.append(fingerprint())
+    monkeypatch.setattr(cluster.provenance, "code_hash", lambda: "edited")
+    assert len({*seen, fingerprint()}) == 4
+
+
+def test_the_local_cluster_listens_on_loopback_alone(toy):
+    import psutil
+
+    from ridekit.workbook import cluster
+
+    toy()
+    with cluster.connect(None, 1, plan(["toy"], {})):
+        family = [psutil.Process(), *psutil.Process().children(recursive=True)]
+        hosts = {link.laddr.ip for process in family for link in process.net_connections() if link.status == "LISTEN"}
+    assert hosts == {"127.0.0.1"}
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 240
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+
+
+def test_a_sweep_on_the_users_scheduler_survives_a_stopped_worker(toy, tmp_path):
+    from distributed import Client
+
+    log, address_file, stopped = tmp_path / "log", tmp_path / "scheduler.json", tmp_path / "stopped"
+    # Every point waits until a worker has been stopped, so that one is certain to be lost half done.
+    toy(log_cell(log), f"import os, time\nwhile not os.path.exists({str(stopped)!r}): time.sleep(0.1)")
+    with ExitStack() as stack:
+
+        def start(folder, *arguments):
+            (tmp_path / folder).mkdir()
+            local = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
+            command = [sys.executable, "-m", "dask", *arguments, *local, "--scheduler-file", address_file]
+            process = stack.enter_context(subprocess.Popen(command, cwd=tmp_path / folder))
+            stack.callback(process.kill)
+            return process
+
+        start("scheduler", "scheduler", "--port", "0")
+        workers = [start(name, "worker", "--nthreads", "1", "--no-nanny") for name in ("one", "two")]
+        with Client(scheduler_file=str(address_file), timeout=120) as client:
+            client.wait_for_workers(2, timeout=120)
+            address = client.scheduler.address
+        command = [sys.executable, "-m", "ridekit", "sweep", "toy", "-p", "cars", "1,2,3", "--scheduler", address]
+        sweep = stack.enter_context(subprocess.Popen(command))
+        stack.callback(sweep.kill)
+        wait_until(lambda: log.exists() and len(log.read_text().split()) == 2)
+        workers[0].kill()
+        stopped.touch()
+        assert sweep.wait(240) == 0
+    table = pd.read_csv("sweeps/toy/sweep.csv")
+    assert table.query("id == 'cars'")["ours"].tolist() == [1, 2, 3]
+    assert len(log.read_text().split()) == 4  # the lost point ran twice
+    assert table.query("id == 'fast'")["note"].tolist() == [SHARED] * 3
+    assert list((tmp_path / "two").iterdir()) == []
