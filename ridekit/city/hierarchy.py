@@ -12,8 +12,7 @@ class Hierarchy:
 
     def __init__(self, node_points: np.ndarray, tail: np.ndarray, head: np.ndarray, cost: np.ndarray) -> None:
         tails, heads = tail.tolist(), head.tolist()
-        lon, lat = node_points.T.tolist()
-        order = cch.compute_order_inertial(len(node_points), tails, heads, lat, lon)
+        order = contraction_order(node_points, tail, head)
         self.metric = cch.CCHMetric(cch.CCH(order, tails, heads, False), (cost >> SHIFT).tolist())
 
     def matrix(self, origins: RoadStops, destinations: RoadStops) -> np.ndarray:
@@ -37,6 +36,12 @@ class Hierarchy:
         query = cch.CCHQuery(self.metric)
         doors = zip(open_doors(origins.nodes, origins.out_cost), open_doors(destinations.nodes, destinations.in_cost))
         return np.array([query.run_multi(start, end).distance for start, end in doors], dtype=np.int64)
+
+
+def contraction_order(node_points: np.ndarray, tail: np.ndarray, head: np.ndarray) -> list[int]:
+    """The nodes from the least to the most important, by nested dissection: bridges and passes come last."""
+    lon, lat = node_points.T.tolist()
+    return cch.compute_order_inertial(len(node_points), tail.tolist(), head.tolist(), lat, lon)
 
 
 def open_doors(nodes: np.ndarray, costs: np.ndarray) -> list[list[tuple[int, int]]]:

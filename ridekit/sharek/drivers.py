@@ -1,0 +1,177 @@
+"""`Drivers`: register, move and remove drivers, and ask them for a rider's skyline."""
+
+import warnings
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ridekit.checks import DataWarning, InputError, check_range
+from ridekit.city import Network, RoadNetwork, Stops, StraightLines, lonlat, trip_ends
+from ridekit.sharek.table import DriverTable
+from ridekit.sharek.traffic import RoadTraffic, StraightTraffic
+
+NO_LIMIT = 2**60
+
+
+class Drivers:
+    """The drivers who are on the road now, each on the best path to a destination of their own.
+
+    A rider's price is the rider's own trip plus the driver's detour (equation 1): pickup + 2 x rider's trip + return
+    - driver's remaining trip, all as lengths along the network's best paths.
+
+    Parameters
+    ----------
+    trips
+        A trips table, or None to start empty. Every trip registers now at its first stop, whatever its `time`.
+    network
+        A `RoadNetwork` of either weight, or `StraightLines`. A road network is prepared once, on first use.
+    speed_kph
+        The one speed at which everyone drives, as in the paper. None takes the network's own travel times.
+    price_per_km
+        In any currency; `max_price` and `price` are in the same.
+    """
+
+    def __init__(
+        self, trips: pd.DataFrame | None, network: Network, *, speed_kph: float | None = 40, price_per_km: float = 1
+    ) -> None:
+        if speed_kph is not None:
+            check_range("speed_kph", speed_kph, 0, 1000, above=True)
+        check_range("price_per_km", price_per_km, 0, 1e9, above=True)
+        self._traffic: Any
+        if isinstance(network, RoadNetwork):
+            self._traffic = RoadTraffic(network, speed_kph)
+        elif isinstance(network, StraightLines):
+            self._traffic = StraightTraffic(network, speed_kph)
+        else:
+            raise InputError(f"network is {network!r:.80}. Give one from rk.read_network, or rk.StraightLines().")
+        self.network, self.speed_kph, self.price_per_km = network, speed_kph, price_per_km
+        self._table = DriverTable(self._traffic.dtype)
+        if trips is not None:
+            self.add(trips)
+
+    def __len__(self) -> int:
+        return len(self._table.row_of)
+
+    def __contains__(self, trip_id: Hashable) -> bool:
+        return trip_id in self._table.row_of
+
+    def __repr__(self) -> str:
+        return f"Drivers({len(self):,} on {self.network!r})"
+
+    def add(self, trips: pd.DataFrame) -> None:
+        """Register each trip at its first stop, heading for its last.
+
+        Trips whose `role` is ``rider`` and stops on the way are left out, with a warning that counts them.
+        """
+        ends = trip_ends(trips)
+        if "role" in ends and (riders := ends["role"].isin(["rider"])).any():
+            warnings.warn(f"{riders.sum():,} trips with the role 'rider' were not registered.", DataWarning, 2)
+            ends = ends[~riders]
+        if longer := (ends["stops"] > 2).sum():
+            warnings.warn(f"{longer:,} trips have stops on the way, which SHAREK ignores.", DataWarning, 2)
+        origins, destinations = self._snap(lonlat(ends, "origin"), lonlat(ends, "destination"))
+        self._table.append(ends["trip_id"].tolist(), self._traffic.new_rows(origins, destinations))
+
+    def register(self, trip_id: Hashable, origin: Any, destination: Any) -> None:
+        """`add` for one driver, without the cost of a table. Points are (lon, lat), or from `network.snap`."""
+        self._table.append([trip_id], self._traffic.new_rows(*self._snap_one(origin, destination)))
+
+    def remove(self, trip_id: Hashable) -> None:
+        """Unregister a driver, such as one who has taken a rider."""
+        self._table.drop([self._table.find(trip_id)])
+
+    def advance(self, seconds: float) -> list[Hashable]:
+        """Let every driver drive on for `seconds`. Those who arrive are unregistered, and their ids returned."""
+        check_range("seconds", seconds, 0)
+        if not seconds:
+            return []
+        rows = np.flatnonzero(self._traffic.drive(self._table.rows, seconds)).tolist()
+        arrived = [self._table.ids[row] for row in rows]
+        self._table.drop(rows)
+        self._table.moved()
+        return arrived
+
+    def locate(self, trip_id: Hashable) -> Stops:
+        """Where a driver is now, as a stop that the network's calls take; `.points[0]` is its (lon, lat)."""
+        row = self._table.find(trip_id)
+        return self._traffic.stops(self._table.rows[row : row + 1])
+
+    def table(self) -> pd.DataFrame:
+        """The driver table now: trip_id, lon, lat, destination_lon, destination_lat and remaining_m."""
+        rows = self._table.rows[self._table.rows["registered"]]
+        points = np.hstack([self._traffic.stops(rows).points, self._traffic.stops(rows, "goal_").points])
+        columns = dict(zip(["lon", "lat", "destination_lon", "destination_lat"], points.T))
+        return pd.DataFrame({"trip_id": list(self._table.row_of), **columns, "remaining_m": rows["trip_mm"] / 1000})
+
+    def match(self, origin: Any, destination: Any, *, max_wait_s: float = 300, max_price: float = 5) -> pd.DataFrame:
+        """The skyline of the drivers who can serve one rider (definition 1). Nobody is booked.
+
+        Parameters
+        ----------
+        origin, destination
+            Each a (lon, lat) pair, or one stop from `network.snap`, which saves the snapping.
+        max_wait_s, max_price
+            Both limits are inclusive, and may be infinite.
+
+        Returns
+        -------
+        pandas.DataFrame
+            trip_id, wait_s and price, by wait: the drivers whom no other beats in one respect without losing in the
+            other. Drivers who are equal in both all stay, in order of registration.
+        """
+        origins, destinations = self._snap_one(origin, destination)
+        limits = self._limits(max_wait_s, max_price)
+        return self._offers(self._traffic.skyline(self._table, origins, destinations, 0, *limits))
+
+    def match_many(
+        self, origins: Any, destinations: Any, *, max_wait_s: ArrayLike = 300, max_price: ArrayLike = 5
+    ) -> pd.DataFrame:
+        """`match` for many riders, who all see the same drivers. Each limit is one number, or one for each rider.
+
+        The first column, `rider`, is the position in `origins`. A rider whom nobody can serve has no row.
+        """
+        origins, destinations = self._snap(origins, destinations)
+        limits = zip(_each("max_wait_s", max_wait_s, len(origins)), _each("max_price", max_price, len(origins)))
+        found = [
+            self._traffic.skyline(self._table, origins, destinations, rider, *self._limits(*limit)).copy()
+            for rider, limit in enumerate(limits)
+        ]
+        offers = self._offers(np.concatenate([np.empty((0, 3), np.int64), *found]))
+        offers.insert(0, "rider", np.repeat(np.arange(len(found)), [len(skyline) for skyline in found]))
+        return offers
+
+    def _snap(self, origins: Any, destinations: Any) -> tuple[Stops, Stops]:
+        origins, destinations = self.network.snap(origins), self.network.snap(destinations)
+        if len(origins) != len(destinations):
+            raise InputError(
+                f"Got {len(origins):,} origins and {len(destinations):,} destinations. Give them in pairs."
+            )
+        return origins, destinations
+
+    def _snap_one(self, origin: Any, destination: Any) -> tuple[Stops, Stops]:
+        origins, destinations = self._snap(origin, destination)
+        if len(origins) != 1:
+            raise InputError(f"Got {len(origins):,} origins. Give one (lon, lat) pair, or use match_many or add.")
+        return origins, destinations
+
+    def _limits(self, max_wait_s: float, max_price: float) -> tuple[int, int]:
+        """Both limits in whole units, such that an offer's own wait and price admit it."""
+        check_range("max_wait_s", max_wait_s, 0)
+        check_range("max_price", max_price, 0)
+        wait, price = float(max_wait_s) * self._traffic.units_a_second, float(max_price) / self.price_per_km * 1e6
+        return int(min(wait + 1e-4, NO_LIMIT)), int(min(price + 1e-4, NO_LIMIT))
+
+    def _offers(self, found: np.ndarray) -> pd.DataFrame:
+        ids = [self._table.ids[row] for row in found[:, 2].tolist()]
+        wait_s, price = found[:, 0] / self._traffic.units_a_second, found[:, 1] * self.price_per_km / 1e6
+        return pd.DataFrame({"trip_id": pd.Index(ids), "wait_s": wait_s, "price": price}, copy=False)
+
+
+def _each(name: str, limit: Any, riders: int) -> list[Any]:
+    limits = np.asarray(limit).tolist() if np.ndim(limit) else [limit] * riders
+    if len(limits) != riders:
+        raise InputError(f"{name} has {len(limits):,} values for {riders:,} riders. Give one, or one for each rider.")
+    return limits
