@@ -1,0 +1,87 @@
+"""Delimited text, in whatever encoding and with whatever separator."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+
+import charset_normalizer
+
+from ridekit.checks import InputError
+from ridekit.data.readers.files import BLOCK, File, parsing
+from ridekit.data.readers.names import Names
+from ridekit.data.readers.sheet import HEADING_ROWS, Sheet, from_rows, heading_row
+
+SEPARATORS = ",;\t| "
+_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+_WINDOWS = ["cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
+_END = "\x03"
+
+
+def read_delimited(file: File, names: Names) -> Sheet:
+    encoding, notes = find_encoding(file)
+    with parsing(file.name, "delimited text"), io.TextIOWrapper(file.open(), encoding, newline="") as stream:
+        top = list(islice(stream, HEADING_ROWS))
+        if any("\0" in line for line in top):
+            raise InputError(f"{file.name} is not text, nor another format that we read. Save it as CSV or xlsx.")
+        fits = {mark: heading_row(list(_split(top, mark)), names) for mark in SEPARATORS}
+        separator = max(fits, key=lambda mark: (fits[mark][0][0], mark != " ", fits[mark][0][1]))
+        sheet = from_rows(file.name, _rows(file.name, chain(top, stream), separator), fits[separator][1])
+    sheet.notes += notes
+    return sheet
+
+
+def find_encoding(file: File) -> tuple[str, list[str]]:
+    """The encoding of a text file, and a note if it had to be guessed."""
+    start = file.read(4096)
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark):
+            return encoding, []
+    for encoding, zeros in ("utf-16-le", start[1::2]), ("utf-16-be", start[::2]):
+        if zeros.count(0) > 0.8 * len(zeros):
+            return encoding, []
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    with file.open() as stream:
+        while True:
+            block = stream.read(BLOCK)
+            try:
+                decoder.decode(block, final=not block)
+            except UnicodeDecodeError:
+                encoding = _legacy_encoding(block)
+                return encoding, [f"The text is not UTF-8, and was read as {encoding}."]
+            if not block:
+                return "utf-8-sig", []
+
+
+def _legacy_encoding(block: bytes) -> str:
+    """Western text has its accents one or two at a time, too few for statistics; other scripts come in runs."""
+    words = re.findall(rb"[^,;\t\r\n]*[\x80-\xff][^,;\t\r\n]*", block[:200_000])
+    text = b" ".join(words)
+    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", text))) > 0.4 * sum(byte > 127 for byte in text)
+    undefined = re.search(rb"[\x81\x8d\x8f\x90\x9d]", block)
+    if (in_runs or undefined) and (best := charset_normalizer.from_bytes(text, cp_isolation=_WINDOWS).best()):
+        return best.encoding
+    return "latin-1" if undefined else "cp1252"
+
+
+def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _rows(name: str, lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    """The rows, unless a stray quotation mark has swallowed some of them into one cell."""
+    reader, line, width = csv.reader(chain(lines, [_END]), delimiter=separator, skipinitialspace=True), 0, 2
+    for row in reader:
+        if reader.line_num > line + 1 and any(_holds_rows(cell, separator, width) for cell in row):
+            raise InputError(
+                f'{name}: line {line + 1:,} opens a quotation (") that it does not close. Remove the mark.'
+            )
+        line, width = reader.line_num, max(width, len(row))
+        if row != [_END]:
+            yield row if row != ["\x1a"] else []
+
+
+def _holds_rows(cell: str, separator: str, width: int) -> bool:
+    return cell.endswith(_END) or (len(cell.splitlines()) > 1 and cell.count(separator) >= max(width - 1, 3))

@@ -1,0 +1,158 @@
+"""Coordinates: from columns or geometry to WGS84, and held against a network."""
+
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+from pyproj import CRS, Transformer
+from pyproj.exceptions import CRSError
+
+from ridekit.checks import InputError
+from ridekit.city import Network
+from ridekit.data.readers.reading import Reading
+
+NOTABLE_SNAP_M = 100
+POINT, LINE, POLYGON, LINES, POLYGONS = 0, 1, 3, 5, 6
+
+
+def as_crs(crs: Any) -> CRS | None:
+    try:
+        return None if crs is None else CRS.from_user_input(crs)
+    except CRSError as error:
+        raise InputError(f"crs is {crs!r:.80}, which PROJ does not know. Give a code such as 'EPSG:28992'.") from error
+
+
+def in_degrees(xy: np.ndarray) -> np.ndarray:
+    return (np.abs(xy) <= (180, 90)).all(axis=-1)
+
+
+def system_of(name: str, xy: np.ndarray, declared: Any, given: Any, notes: list[str]) -> CRS:
+    """The system that `xy` is in: the source's own, or else the user's `given` one unless they are plainly degrees."""
+    xy = xy[np.isfinite(xy).all(axis=1) & xy.any(axis=1)]
+    declared, given = as_crs(declared), as_crs(given)
+    small = len(xy) == 0 or (np.abs(xy) <= 180).all(axis=1).mean() >= 0.5
+    if declared and (declared.is_projected or (declared.is_geographic and small)):
+        return declared
+    if given and given.is_projected and not small:
+        return given
+    if not small:
+        x, y = np.median(xy, axis=0)
+        raise InputError(
+            f"{name} has coordinates such as ({x:.10g}, {y:.10g}), which are not degrees. If they are projected, "
+            "name their system with crs=, such as crs='EPSG:28992'."
+        )
+    if len(xy) and in_degrees(xy).mean() < 0.5:
+        x, y = np.median(xy, axis=0)
+        raise InputError(
+            f"{name} has latitudes such as {y:.8g}, beside longitudes such as {x:.8g}: lon and lat are swapped. "
+            "Check the column names, or pass columns= with the two exchanged."
+        )
+    if given and given.is_projected:
+        notes.append(f"The coordinates are degrees, so crs ({given.name}) was not applied to them.")
+    return given if given and given.is_geographic else CRS.from_epsg(4326)
+
+
+def to_wgs84(xy: np.ndarray, system: CRS) -> np.ndarray:
+    if system.equals("EPSG:4326", ignore_axis_order=True):
+        return xy
+    return np.column_stack(Transformer.from_crs(system, 4326, always_xy=True).transform(*map(list, xy.T)))
+
+
+def shapes_of(reading: Reading) -> np.ndarray:
+    """The geometry column as shapely objects, None where it holds neither one nor WKT or WKB."""
+    shapes = reading.column("geometry").to_numpy(dtype=object, copy=True)
+    for kind, parse in (str, shapely.from_wkt), (bytes, shapely.from_wkb):
+        rows = np.array([isinstance(shape, kind) for shape in shapes])
+        shapes[rows] = parse(shapes[rows], on_invalid="ignore")
+    shapes[~shapely.is_geometry(shapes)] = None
+    shapes[shapely.is_empty(shapes)] = None
+    single = np.isin(shapely.get_type_id(shapes), [4, LINES]) & (shapely.get_num_geometries(shapes) == 1)
+    shapes[single] = shapely.get_geometry(shapes[single], 0)
+    return shapes
+
+
+def uses_geometry(reading: Reading) -> bool:
+    """Geometry comes before columns of coordinates, unless `columns` names those."""
+    if "geometry" not in reading or reading.chosen & {"lon", "lat", "origin_lon", "origin_lat"}:
+        return False
+    return bool(shapely.is_geometry(shapes_of(reading)).any())
+
+
+def read_points(reading: Reading, crs: Any, network: Network | None, *, areas: bool = False) -> np.ndarray:
+    """One point a row, n x 2. With `areas`, a polygon or line stands for a point on it."""
+    if not uses_geometry(reading):
+        return _settle(reading, _pairs(reading, [""]), crs, network, ("lon", "lat"))[:, 0]
+    shapes = shapes_of(reading)
+    other = shapely.get_type_id(shapes) > POINT
+    if areas:
+        reading.note(other, "a line or an area, and took a point on it")
+        shapes[other] = shapely.point_on_surface(shapes[other])
+    else:
+        reading.reject(other, "the geometry is not a point")
+    return _settle(reading, _xy(shapes)[:, None], crs, network)[:, 0]
+
+
+def read_ends(reading: Reading, crs: Any, network: Network | None) -> np.ndarray:
+    """An origin and a destination a row, n x 2 x 2, from four columns or from the ends of a line."""
+    if "origin_lon" in reading or not uses_geometry(reading):
+        xy = _pairs(reading, ["origin_", "destination_"])
+        return _settle(reading, xy, crs, network, ("origin_lon", "origin_lat"))
+    shapes = shapes_of(reading)
+    reading.reject(~np.isin(shapely.get_type_id(shapes), [-1, LINE]), "the geometry is not one line")
+    return _settle(reading, np.stack([_xy(shapely.get_point(shapes, end)) for end in (0, -1)], axis=1), crs, network)
+
+
+def check_network(reading: Reading, points: np.ndarray, network: Network | None, fields: Any = None) -> None:
+    """Leave out the rows with a point (n x k x 2) beyond the snapping limit; refuse a table that is swapped."""
+    if network is not None and not isinstance(network, Network):
+        raise InputError(f"network is {network!r:.80}, which is not a network. Read it first with rk.read_network.")
+    if network is None or network.max_snap_m == math.inf or not reading.kept.any():
+        return
+    limit, kept = network.max_snap_m, reading.kept
+    gap_m = _gaps_m(network, points, kept)
+    far = gap_m > limit
+    swapped = far & (_gaps_m(network, points[..., ::-1], far) <= limit)
+    if swapped.sum() > max((kept & ~far).sum(), far.sum() / 10):
+        lon, lat = map(reading.heading, fields) if fields else ("", "")
+        fix = f"Check the column names, or pass columns={ ({fields[0]: lat, fields[1]: lon}) }" if fields else ""
+        fix += ", and likewise for the destination" * (points.shape[1] > 1) if fields else "Give x as the longitude"
+        raise InputError(
+            f"{reading.name}: {(kept & ~far).sum():,} of {kept.sum():,} rows lie within {limit:g} m of the network, "
+            f"but {swapped.sum():,} do with lon and lat swapped. {fix}."
+        )
+    reading.reject(swapped, "lon and lat swapped")
+    reading.reject(far, f"more than {limit:g} m from any street that can be driven to and from")
+    moved = gap_m[reading.kept].max(initial=0)
+    reading.note(gap_m > NOTABLE_SNAP_M, f"a point over {NOTABLE_SNAP_M} m from its street (at most {moved:.0f} m)")
+
+
+def _settle(reading: Reading, xy: np.ndarray, crs: Any, network: Network | None, fields: Any = None) -> np.ndarray:
+    reading.reject(np.isnan(xy).any(axis=(1, 2)), "no coordinates")
+    reading.reject((xy == 0).all(axis=2).any(axis=1), "at (0, 0)")
+    # A table's own system describes its geometry. It serves columns too if they are not degrees and no other is given.
+    declared = None if fields and (crs is not None or in_degrees(xy).any()) else reading.crs
+    system = system_of(reading.name, xy[reading.kept].reshape(-1, 2), declared, crs, reading.notes)
+    if system.is_projected and not declared:
+        reading.reject(in_degrees(xy).any(axis=1), "degrees among projected coordinates")
+    points = to_wgs84(xy.reshape(-1, 2), system).reshape(xy.shape)
+    reading.reject(~in_degrees(points).all(axis=1), "coordinates out of range")
+    check_network(reading, points, network, fields)
+    return points
+
+
+def _pairs(reading: Reading, prefixes: list[str]) -> np.ndarray:
+    fields = [prefix + axis for prefix in prefixes for axis in ("lon", "lat")]
+    return np.column_stack([reading.numbers(field, coordinate=True) for field in fields]).reshape(len(reading), -1, 2)
+
+
+def _xy(points: np.ndarray) -> np.ndarray:
+    return np.column_stack([shapely.get_x(points), shapely.get_y(points)])
+
+
+def _gaps_m(network: Network, points: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """For each of `rows`, how far its farthest point is from a street; NaN for the others."""
+    rows = rows & in_degrees(points).all(axis=1)
+    gaps = np.full(points.shape[:2], np.nan)
+    gaps[rows] = network.snap(points[rows].reshape(-1, 2), max_snap_m=math.inf).gap_m.reshape(-1, points.shape[1])
+    return gaps.max(axis=1)

@@ -1,0 +1,83 @@
+"""Cells as text, numbers and yes or no, however they are spelled."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+_MISSING = ["", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "-", "--", "–", "—", "?", "\\n", "<na>"]
+_YES = dict.fromkeys(["true", "t", "yes", "y", "1", "1.0", "x", "wahr", "vrai", "waar", "ja", "oui", "si", "sí"], 1.0)
+_NO = dict.fromkeys(["false", "f", "no", "n", "0", "0.0", "falsch", "faux", "onwaar", "nein", "nee", "non"], 0.0)
+_PADDING = " \t\r\n\xa0\u200b\u202f\u3000\ufeff"
+# Numbers that can only have a decimal comma, or only a decimal point. 1,234 and 1.234 are in neither.
+_DECIMAL = r"[-+]?(\d*{0}(\d{{1,2}}|\d{{4,}})|(0|\d{{4,}}){0}\d+|\d{{1,3}}({1}\d{{3}})+({0}\d+|{1}\d{{3}}))"
+_ONLY = {",": _DECIMAL.format(",", r"\."), ".": _DECIMAL.format(r"\.", ",")}
+EITHER = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
+
+
+def as_text(cells: pd.Series) -> pd.Series:
+    """Trimmed text, missing where blank. ``007`` and ``NA`` stay as they are, and the number 7.0 is ``7``."""
+    if not isinstance(cells.dtype, pd.StringDtype):
+        codes, distinct = pd.factorize(cells.map(str, na_action="ignore") if _unhashable(cells) else cells)
+        spelled = [str(int(one)) if isinstance(one, float) and one.is_integer() else str(one) for one in distinct]
+        cells = pd.Series(pd.array(spelled, dtype="str").take(codes, allow_fill=True), index=cells.index)
+    text = cells.astype("str").str.strip(_PADDING)
+    return text.mask(text == "")
+
+
+def as_value(cells: pd.Series) -> pd.Series:
+    """`as_text`, and also missing where a cell says so, as ``N/A`` does."""
+    text = as_text(cells)
+    return text.mask(text.str.lower().isin(_MISSING))
+
+
+def is_numeric(cells: pd.Series) -> bool:
+    kinds = ("integer", "floating", "mixed-integer-float", "decimal")
+    return pd.api.types.infer_dtype(cells, skipna=True) in kinds
+
+
+def tidy_number(text: pd.Series) -> pd.Series:
+    """Without spaces between digits, a typeset minus, or a degree sign; south and west are negative."""
+    text = text.str.replace("[\\s\xa0\u202f\u2009'’°º]", "", regex=True).str.replace("[−–]", "-", regex=True)
+    text = text.str.replace(r"^([\d.,]+)[SW]$", r"-\1", regex=True)
+    return text.str.replace(r"^([\d.,]+)[NE]$", r"\1", regex=True)
+
+
+def decimal_mark(text: pd.Series) -> str | None:
+    """The decimal mark that most of these numbers must have, or None if none of them tells."""
+    votes = {mark: text.str.fullmatch(pattern).sum() for mark, pattern in _ONLY.items()}
+    return max(votes, key=lambda mark: (votes[mark], mark)) if any(votes.values()) else None
+
+
+def as_numbers(text: pd.Series, mark: str = ".") -> np.ndarray:
+    """Floats from tidy text, NaN where there is no number. `mark` settles those that could have either."""
+    comma = text.str.fullmatch(_ONLY[","]) | text.str.fullmatch(r"[-+]?\d+,\d+[eE][-+]?\d+")
+    if mark == ",":
+        comma |= text.str.fullmatch(EITHER)
+    grouped = ~comma & text.str.fullmatch(r"[-+]?\d{1,3}(,\d{2,3})*,\d{3}(\.\d*)?")
+    if comma.any():
+        text = text.mask(comma, text.str.replace(".", "").str.replace(",", "."))
+    if grouped.any():
+        text = text.mask(grouped, text.str.replace(",", ""))
+    valid = text.str.fullmatch(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+    return finite(text.where(valid).astype("float64[pyarrow]"))
+
+
+def finite(cells: pd.Series) -> np.ndarray:
+    numbers = cells.astype("Float64").to_numpy(dtype=float, na_value=np.nan)
+    return np.where(np.isfinite(numbers), numbers, np.nan)
+
+
+def as_flags(text: pd.Series) -> np.ndarray:
+    """1 for yes, 0 for no, and NaN for anything else."""
+    return text.str.lower().map(_YES | _NO).to_numpy(dtype=float)
+
+
+def counted(count: int, noun: str) -> str:
+    """``1 row``, ``2,000 rows``."""
+    plural = re.sub(r"(x)$", r"\1e", noun) + "s"
+    return f"{count:,} {noun if count == 1 else plural}"
+
+
+def _unhashable(cells: pd.Series) -> bool:
+    return cells.dtype == object and any(isinstance(cell, list | dict | set | np.ndarray) for cell in cells)
