@@ -1,0 +1,129 @@
+"""The rough and fine space-time filters, and the network of alternative trips (sections 3.2.3 and 3.3)."""
+
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ridekit.checks import DataWarning, InputError, nearest
+from ridekit.city import Network, Stops
+
+PlaceKinds = Mapping[str, str | Sequence[str]]
+
+TOLERANCE_S = 1e-6  # a trip that fills its window exactly must not fail on a rounding error
+MAX_TRIPS = 20_000_000
+CHAINS_AT_ONCE = 400
+COLUMNS = {
+    **{"leg": np.int32, "origin": np.int32, "destination": np.int32, "place": np.int32},
+    **{"direct_s": float, "dead_end": bool},
+}
+
+
+def serving_places(visits: pd.DataFrame, places: pd.DataFrame, place_kinds: PlaceKinds | None) -> dict[str, np.ndarray]:
+    """For each activity that may move, the rows of the places that serve it."""
+    known = places["activity"].unique().tolist()
+    kinds = {activity: [kind] if isinstance(kind, str) else kind for activity, kind in (place_kinds or {}).items()}
+    unknown = [kind for wanted in kinds.values() for kind in wanted if kind not in known]
+    if known and len(unknown) == sum(map(len, kinds.values())) > 0:
+        raise InputError(
+            f"place_kinds asks for {unknown[0]!r}, but no place is of that kind, or of any other that it names. "
+            f"Did you mean {nearest(unknown[0], known)!r}?"
+        )
+    if unknown:
+        _warn(f"place_kinds names kinds that no place has: {', '.join(map(str, dict.fromkeys(unknown)))}.")
+    counts = visits.loc[movable(visits), "activity"].value_counts(sort=False)
+    rows = {name: np.flatnonzero(places["activity"].isin(kinds.get(name, [name]))) for name in counts.index}
+    if unserved := [name for name, served in rows.items() if not len(served)]:
+        _warn(
+            f"{counts[unserved].sum():,} flexible activities keep their place, because no place serves "
+            f"{', '.join(map(str, unserved))}. Name the kinds of place that do with place_kinds."
+        )
+    return {name: served for name, served in rows.items() if len(served)}
+
+
+def movable(visits: pd.DataFrame) -> np.ndarray:
+    return (visits["flexible_place"] & (visits["splitter"] == "")).to_numpy()
+
+
+def alternative_trips(
+    visits: pd.DataFrame,
+    legs: pd.DataFrame,
+    place_sites: np.ndarray,
+    serving: Mapping[str, np.ndarray],
+    sites: Stops,
+    network: Network,
+) -> pd.DataFrame:
+    """Every way to travel each leg within its budget, in order of leg and origin.
+
+    `origin` and `destination` are rows of `sites`, and `place` is the destination's row among the places, or -1 where
+    it is the diary's own. A `dead_end` can be reached in time, but leads to no whole day.
+    """
+    site, visit = visits["site"].to_numpy(), legs["visit"].to_numpy()
+    may_move = movable(visits) & visits["activity"].isin(list(serving)).to_numpy()
+    ends = legs.assign(
+        origin=site[visit],
+        destination=site[visit + 1],
+        activity=visits["activity"].where(may_move).to_numpy()[visit + 1],
+    )
+    open_chains = legs.loc[may_move[visit + 1], "chain"].unique()
+    fixed = ends[~ends["chain"].isin(open_chains)].assign(place=-1, dead_end=False).reset_index(names="leg")
+    parts = [[fixed[column].to_numpy() for column in COLUMNS]]
+    for start in range(0, len(open_chains), CHAINS_AT_ONCE):
+        some = ends[ends["chain"].isin(open_chains[start : start + CHAINS_AT_ONCE])]
+        parts += _filtered(some, _rough_filter(some, place_sites, serving, sites, network), place_sites, sites, network)
+        if sum(len(part[0]) for part in parts) > MAX_TRIPS:
+            raise InputError(
+                f"There are over {MAX_TRIPS:,} alternative trips. Give fewer places or people, or a lower detour_rate."
+            )
+    trips = pd.DataFrame(dict(zip(COLUMNS, map(np.concatenate, zip(*parts))))).astype(COLUMNS)
+    trips = trips.sort_values("leg", kind="stable", ignore_index=True)
+    own = visit[trips["leg"]]
+    return trips.assign(original=(trips["origin"] == site[own]) & (trips["destination"] == site[own + 1]))
+
+
+def _rough_filter(
+    legs: pd.DataFrame, place_sites: np.ndarray, serving: Mapping[str, np.ndarray], sites: Stops, network: Network
+) -> dict[int, np.ndarray]:
+    """For each leg, the places that could end it: those inside the prism of its whole chain (equation 2)."""
+    chains = legs.groupby("chain").agg({"origin": "first", "destination": "last", "budget_s": "sum"})
+    wanted = np.unique(np.concatenate([serving[activity] for activity in legs["activity"].dropna().unique()]))
+    stops = sites[place_sites[wanted]]
+    out = network.durations(sites[chains["origin"].to_numpy()], stops)
+    back = network.durations(stops, sites[chains["destination"].to_numpy()]).T
+    inside = out + back <= chains["budget_s"].to_numpy()[:, None] + TOLERANCE_S
+    pools = {}
+    for leg, row, activity in zip(legs.index, chains.index.get_indexer(legs["chain"]), legs["activity"]):
+        served = serving.get(activity, wanted[:0])
+        pools[leg] = served[inside[row, np.searchsorted(wanted, served)]]
+    return pools
+
+
+def _filtered(
+    legs: pd.DataFrame, pools: dict[int, np.ndarray], place_sites: np.ndarray, sites: Stops, network: Network
+) -> Iterator[list[np.ndarray]]:
+    """The fine filter (equation 4), forwards along each chain; then the dead ends are traced back."""
+    used = np.unique(np.r_[legs["origin"], legs["destination"], place_sites[np.concatenate(list(pools.values()))]])
+    seconds = network.durations(sites[used], sites[used])
+    chain: list[list[np.ndarray]] = []
+    closes = np.diff(legs["chain"], append=-1) != 0
+    for leg, is_last in zip(legs.itertuples(), closes):
+        origins = np.unique(chain[-1][2]) if chain else np.array([leg.origin])
+        destinations, first = np.unique(np.r_[leg.destination, place_sites[pools[leg.Index]]], return_index=True)
+        direct = seconds[np.ix_(np.searchsorted(used, origins), np.searchsorted(used, destinations))]
+        fits = (direct <= leg.budget_s + TOLERANCE_S) & (origins[:, None] != destinations)
+        fits |= (origins[:, None] == leg.origin) & (destinations == leg.destination)
+        k, m = np.nonzero(fits)
+        place = np.r_[-1, pools[leg.Index]][first]
+        chain.append([np.full(len(k), leg.Index), origins[k], destinations[m], place[m], direct[k, m]])
+        if is_last:
+            alive = destinations
+            for trips in reversed(chain):
+                lives = np.isin(trips[2], alive)
+                alive = trips[1][lives]
+                yield [*trips, ~lives]
+            chain = []
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, DataWarning, stacklevel=4)

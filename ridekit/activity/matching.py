@@ -1,0 +1,129 @@
+"""Maximum matching by Edmonds's blossom algorithm, compiled: networkx needs minutes at ten thousand legs."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+EVEN, ODD, SPENT = 1, 2, 3
+
+
+class Forest(NamedTuple):
+    mate: np.ndarray
+    label: np.ndarray
+    parent: np.ndarray
+    base: np.ndarray
+    """A union-find of the blossoms."""
+    mark: np.ndarray
+
+
+@njit(cache=True)
+def adjacency(count: int, u: np.ndarray, v: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The neighbours of node `n` over the undirected edges are ``neighbour[first[n]:first[n + 1]]``."""
+    first = np.zeros(count + 2, np.int64)
+    for edge in range(len(u)):
+        first[u[edge] + 2] += 1
+        first[v[edge] + 2] += 1
+    first = np.cumsum(first)
+    neighbour = np.empty(2 * len(u), np.int32)
+    for edge in range(len(u)):
+        for here, there in (u[edge], v[edge]), (v[edge], u[edge]):
+            neighbour[first[here + 1]] = there
+            first[here + 1] += 1
+    return first[:-1], neighbour
+
+
+@njit(cache=True)
+def greedy_matching(mate: np.ndarray, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+    """`mate` (each node's partner, or -1) with each edge added in turn whose ends are both free."""
+    mate = mate.copy()
+    for edge in range(len(u)):
+        if mate[u[edge]] < 0 and mate[v[edge]] < 0:
+            mate[u[edge]], mate[v[edge]] = v[edge], u[edge]
+    return mate
+
+
+@njit(cache=True)
+def maximum_matching(mate: np.ndarray, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+    """Grow `mate` into a largest matching of the edges. A node that is matched stays matched."""
+    count = len(mate)
+    first, neighbour = adjacency(count, u, v)
+    zeros = np.zeros(count, np.int64)
+    forest = Forest(greedy_matching(mate, u, v), zeros.copy(), zeros.copy(), np.arange(count), zeros.copy())
+    for root in range(count):
+        if forest.mate[root] < 0:
+            tree, grew = _search(forest, first, neighbour, root)
+            for node in tree:  # a tree that failed once can be part of no later path
+                forest.label[node], forest.base[node] = 0 if grew else SPENT, node
+    return forest.mate
+
+
+@njit(cache=True)
+def _search(f: Forest, first: np.ndarray, neighbour: np.ndarray, root: int) -> tuple[list[int], bool]:
+    tree, queue, done = [root], [root], 0
+    f.label[root] = EVEN
+    while done < len(queue):
+        node = queue[done]
+        done += 1
+        for other in neighbour[first[node] : first[node + 1]]:
+            if f.label[other] == 0:
+                f.parent[other] = node
+                if f.mate[other] < 0:
+                    _flip(f, other)
+                    return tree, True
+                f.label[other], f.label[f.mate[other]] = ODD, EVEN
+                tree.extend([np.int64(other), f.mate[other]])
+                queue.append(f.mate[other])
+            elif f.label[other] == EVEN and _find(f, node) != _find(f, other):
+                base = _common_base(f, node, other)
+                _shrink(f, node, other, base, queue)
+                _shrink(f, other, node, base, queue)
+    return tree, False
+
+
+@njit(cache=True)
+def _flip(f: Forest, node: int) -> None:
+    while node >= 0:
+        parent = f.parent[node]
+        following = f.mate[parent]
+        f.mate[node], f.mate[parent] = parent, node
+        node = following
+
+
+@njit(cache=True)
+def _find(f: Forest, node: int) -> int:
+    while f.base[node] != node:
+        f.base[node] = f.base[f.base[node]]
+        node = f.base[node]
+    return node
+
+
+@njit(cache=True)
+def _common_base(f: Forest, one: int, other: int) -> int:
+    """Climb from both nodes in turn, until one path meets the other."""
+    here, there, climbed = np.int64(one), np.int64(other), []
+    while here < 0 or not f.mark[_find(f, here)]:
+        if here >= 0:
+            here = _find(f, here)
+            f.mark[here] = 1
+            climbed.append(here)
+            here = f.parent[f.mate[here]] if f.mate[here] >= 0 else -1
+        here, there = there, here
+    for node in climbed:
+        f.mark[node] = 0
+    return _find(f, here)
+
+
+@njit(cache=True)
+def _shrink(f: Forest, start: int, across: int, base: int, queue: list[int]) -> None:
+    node, child, members = np.int64(start), np.int64(across), []
+    while _find(f, node) != base:
+        f.parent[node], child = child, f.mate[node]
+        if f.label[child] == ODD:
+            f.label[child] = EVEN
+            queue.append(child)
+        members.append(node)
+        members.append(child)
+        node = f.parent[child]
+    for member in members:
+        f.base[_find(f, member)] = base

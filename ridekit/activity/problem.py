@@ -1,0 +1,79 @@
+"""The trips and rides that a population could make, and the choice among them."""
+
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ridekit.activity.options import Options
+from ridekit.activity.plan import Plan, plan_tables
+from ridekit.activity.search import improve, settle
+from ridekit.checks import InputError, check_choice, check_range
+from ridekit.city import Network, Stops
+
+OBJECTIVES = ["pairs", "distance", "pairs_then_distance"]
+
+
+@dataclass(frozen=True, repr=False)
+class Problem:
+    """What `prepare` returns: modules 2 and 3 of the paper, ready for module 4."""
+
+    visits: pd.DataFrame
+    """The diaries, with each activity's `kind` and `splitter`."""
+    legs: pd.DataFrame
+    """The journey from each `stop` to the next: its `chain`, `direct_s`, `earliest_s`, `latest_s` and `budget_s`."""
+    trips: pd.DataFrame
+    """Each way to travel a `leg`, from `origin` to `destination` (rows of `sites`): the paper's X."""
+    rides: pd.DataFrame
+    """Each pair of trips (`first` and `second`, rows of `trips`) that can share: the paper's U."""
+    places: pd.DataFrame
+    sites: Stops
+    network: Network
+
+    def __repr__(self) -> str:
+        people = self.visits["first"].sum()
+        return (
+            f"Problem({people:,} people, {len(self.legs):,} legs, {len(self.trips):,} trips, {len(self.rides):,} rides)"
+        )
+
+    def among(self, people: Iterable[object]) -> "Problem":
+        """The same problem for some of the people, given by id, with no routing done again."""
+        wanted = pd.Index(list(people))
+        if len(unknown := wanted[~wanted.isin(self.visits["person_id"])]):
+            raise InputError(f"No one has the id {unknown.tolist()[0]!r}. Take ids from the diaries' person_id.")
+        kept = self.legs["person_id"].isin(wanted).to_numpy()
+        part = self._with_trips(kept[self.trips["leg"]])
+        trips = part.trips.assign(leg=(np.cumsum(kept, dtype=np.int32) - 1)[part.trips["leg"]])
+        visits = self.visits[self.visits["person_id"].isin(wanted)]
+        return replace(part, visits=visits, legs=self.legs[kept].reset_index(drop=True), trips=trips)
+
+    def without_alternatives(self) -> "Problem":
+        """The same problem with the original trips alone: the paper's trip-based baseline."""
+        return self._with_trips(self.trips["original"].to_numpy())
+
+    def solve(self, *, objective: str = "pairs", model: str = "compact", time_limit_s: float = 300) -> Plan:
+        """Choose the places and the pairs. The options are those of `match`."""
+        check_solver(objective, model, time_limit_s)
+        deadline = time.monotonic() + time_limit_s
+        options = Options.of(self.trips, self.rides)
+        choice = options.paired(np.flatnonzero(options.original))
+        bound = options.most_pairs
+        choice = settle(options, improve(options, choice, bound=bound, patience=20, deadline=deadline))
+        tables = plan_tables(self, choice.trip, options.rides_of(choice))
+        return Plan(*tables, bound, choice.pairs == bound, self)
+
+    def _with_trips(self, kept: np.ndarray) -> "Problem":
+        row = np.cumsum(kept, dtype=np.int32) - 1
+        rides = self.rides[kept[self.rides["first"]] & kept[self.rides["second"]]].reset_index(drop=True)
+        rides = rides.assign(first=row[rides["first"]], second=row[rides["second"]])
+        return replace(self, trips=self.trips[kept].reset_index(drop=True), rides=rides)
+
+
+def check_solver(objective: str, model: str, time_limit_s: float) -> None:
+    check_choice("objective", objective, OBJECTIVES)
+    check_choice("model", model, ["compact", "printed"])
+    check_range("time_limit_s", time_limit_s, 0)
+    if model == "printed" and objective != "pairs":
+        raise InputError(f"objective is {objective!r}, but the printed model counts pairs. Use model='compact'.")
