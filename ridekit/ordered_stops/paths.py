@@ -1,0 +1,274 @@
+"""Trips on a network, prepared once for many questions."""
+
+import math
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ridekit.checks import DataWarning, InputError, check_range
+from ridekit.city import EARTH_RADIUS_M, Network, RoadNetwork, check_table
+from ridekit.ordered_stops import clusters
+from ridekit.ordered_stops.assignment import Assignment
+from ridekit.ordered_stops.dag import build_dag, check_size
+from ridekit.ordered_stops.groups import generate_groups
+from ridekit.ordered_stops.legs import (
+    by_other_weight,
+    fill_legs,
+    least_circuity,
+    prepare_legs,
+    thousandths,
+    unit_vectors,
+)
+from ridekit.ordered_stops.packing import pack
+from ridekit.ordered_stops.problem import FAR, Limits, Problem, head_counts, longest, roles, sort_stops
+from ridekit.ordered_stops.prototypes import draw_prototypes
+from ridekit.ordered_stops.search import best_group
+from ridekit.ordered_stops.shared import Roads, shared_visits
+from ridekit.ordered_stops.vectors import detour_vectors
+from ridekit.ordered_stops.windows import time_windows
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+MAX_PASSENGERS = 10
+MAX_SUBSETS = 200_000_000
+COLUMNS = ["trip_id", "passengers", "route", "length_m", "detour_m", "saving_m"]
+
+
+class Paths:
+    """Trips matched to the streets, with the limits that their travellers set.
+
+    Parameters
+    ----------
+    trips
+        A row a stop. `role`, `seats` (spare) and `party_size` are read from a trip's first stop. A stop is served
+        between its `earliest` and `latest`, and a car that is early waits. A first stop with no `earliest` is not left
+        before its `time`. With no window and no limit in seconds, time plays no part, as in the paper.
+    network
+        Each leg follows its best path. Shared paths are the shortest in metres, whatever the network's weight.
+    seats
+        The spare seats of a trip that gives none. They limit who is on board at once.
+    max_detour, max_rider_detour
+        The longest detour of a driver, and of a passenger while on board, as a share of their own path's length.
+    max_wait_s
+        Everyone leaves their first stop within this of their `time`. Nor does a driver wait for someone who sets out
+        more than this after the driver would have arrived alone.
+    max_delay_s
+        Everyone reaches each of their stops within this of when they would alone.
+
+    Attributes
+    ----------
+    length_m
+        Each trip's own length (equation 2), by `trip_id` in order of first appearance.
+    """
+
+    def __init__(
+        self,
+        trips: pd.DataFrame,
+        network: Network,
+        *,
+        seats: int = 4,
+        max_detour: float | None = None,
+        max_rider_detour: float | None = None,
+        max_wait_s: float | None = None,
+        max_delay_s: float | None = None,
+    ) -> None:
+        check_table(trips, "trips")
+        if not isinstance(network, Network):
+            raise InputError(f"network is {network!r:.60}. Give one from rk.read_network, or rk.StraightLines().")
+        limits = Limits(seats, max_detour, max_rider_detour, max_wait_s, max_delay_s)
+        self._table, first = sort_stops(trips)
+        starts = self._table.iloc[first[:-1]]
+        self._ids, self._sizes = starts["trip_id"].tolist(), np.diff(first)
+        self._names = list(zip(self._table["trip_id"].tolist(), self._table["stop"].tolist()))
+        self._network, self._stops = network, network.snap(self._table)
+        legs = prepare_legs(network, self._stops)
+        self._steps = np.zeros((len(self._table), 2), np.int64)
+        for row in np.setdiff1d(np.arange(len(self._table)), first[1:] - 1):
+            fill_legs(legs, np.array([row]), np.array([row + 1]), self._steps[row].reshape(1, 1, 2))
+        own = np.add.reduceat(self._steps[:, 0], first[:-1])
+        self.length_m = pd.Series(own / 1000, pd.Index(starts["trip_id"]), name="length_m")
+
+        windows = time_windows(self._table, first, self._steps[:, 1], limits)
+        self._epoch, (self._has_car, rides) = windows.epoch, roles(starts)
+        if windows.late_alone.any():
+            warnings.warn(
+                f"{windows.late_alone.sum():,} of {len(own):,} trips, such as {self._ids[windows.late_alone.argmax()]!r},"
+                " miss a time window even when driven alone. They stay alone; widen their windows to let them share.",
+                DataWarning,
+                stacklevel=2,
+            )
+        self._roads = Roads(legs, legs, True)
+        if isinstance(network, RoadNetwork) and (network.weight == "time" or (windows.latest < FAR).any()):
+            other, at = by_other_weight(network), network.snap(self._stops)
+            self._roads = Roads(legs, prepare_legs(other, other.segments.at(at.segment, at.fraction)), False)
+        xyz = unit_vectors(self._stops.points) * EARTH_RADIUS_M * 1000 * least_circuity(network)
+        ends = np.stack([xyz[first[:-1]], xyz[first[1:] - 1]], axis=1)
+        by_time = network.weight == "time"
+        self._problem = Problem(
+            first,
+            windows.earliest,
+            windows.latest,
+            own,
+            np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1) if by_time else own.astype(float),
+            longest(own, max_detour),
+            longest(own, max_rider_detour),
+            windows.last_call,
+            head_counts(starts, "party_size", 1),
+            head_counts(starts, "seats", seats),
+            self._has_car & ~windows.late_alone,
+            rides & ~windows.late_alone,
+            ends,
+        )
+
+    def __len__(self) -> int:
+        return len(self._ids)
+
+    def __repr__(self) -> str:
+        return f"Paths({len(self):,} trips, {len(self._table):,} stops)"
+
+    def share(self, groups: Iterable[Sequence[Any]]) -> pd.DataFrame:
+        """The shortest shared path of each group of trip ids, the driver's first (equations 6 and 7).
+
+        The columns are those of `recommend`. A group that the limits forbid has an empty route and missing lengths.
+        """
+        numbered = [self._numbers(group) for group in groups]
+        return self._rides(numbered, [self._visits(group) for group in numbered])
+
+    def dag(self, group: Sequence[Any]) -> "nx.DiGraph":
+        """Appendix A's graph for a group of trip ids, the driver's first. It knows no limits.
+
+        A node is ``(whose stop came last, stops done by each traveller)``, so the paper's X(2,1) is ``(0, (2, 1))``
+        and its Y(2,1) is ``(1, (2, 1))``. Edges have `length_m`, and the graph has a `source` and a `sink`.
+        """
+        numbers, first = self._numbers(group), self._problem.first
+        stops = np.concatenate([np.arange(first[trip], first[trip + 1]) for trip in numbers])
+        legs = np.empty((len(stops), len(stops), 2), np.int64)
+        fill_legs(self._roads.legs, stops, stops, legs)
+        return build_dag(self._sizes[numbers].tolist(), legs[..., 0] / 1000)
+
+    def prototypes(self, count: int = 10, *, seed: int = 0) -> pd.DataFrame:
+        """A trips table of prototype paths among these trips' stops: 2 to 5 stops and 200 m to 4 km, in every quarter."""
+        return draw_prototypes(self._stops, self._network, count=count, seed=seed)
+
+    def vectors(self, prototypes: pd.DataFrame) -> pd.DataFrame:
+        """Each trip's detour in metres with each prototype as its passenger, without limits (subroutine 2.1)."""
+        check_table(prototypes, "trips")
+        table, first = sort_stops(prototypes)
+        stops, network = self._network.snap(table), self._network
+        out, back, among = (
+            thousandths(network.matrices(a, b)[0])
+            for a, b in ((self._stops, stops), (stops, self._stops), (stops, stops))
+        )
+        detours = detour_vectors(self._problem.first, self._steps[:, 0].copy(), first, out, back, among)
+        return pd.DataFrame(detours / 1000, self.length_m.index, table["trip_id"].iloc[first[:-1]].tolist())
+
+    def recommend(
+        self, *, passengers: int = 1, pool_size: int | None = None, pools: Any = None, seed: int = 0
+    ) -> pd.DataFrame:
+        """As `ridekit.ordered_stops.recommend`.
+
+        In place of `pool_size`, `pools` may give the candidates of each trip as row numbers of `length_m`.
+        """
+        self._check_passengers(passengers)
+        if pool_size is not None:
+            check_range("pool_size", pool_size, passengers, whole=True)
+            if pools is not None:
+                raise InputError(f"pool_size is {pool_size}, and pools are given too. Give one or the other.")
+            pools = clusters.pools(self.vectors(self.prototypes(seed=seed)), pool_size) if len(self) else []
+        among = [np.arange(len(self))] * len(self) if pools is None else self._check_pools(pools)
+        groups = [
+            best_group(self._problem, self._roads, driver, among[driver], int(passengers))
+            if self._problem.drives[driver]
+            else np.array([driver])
+            for driver in np.flatnonzero(self._has_car)
+        ]
+        return self._rides(groups, [self._visits(group) for group in groups])
+
+    def assign(self, *, passengers: int = 4, candidates: int | None = 10) -> Assignment:
+        """As `ridekit.ordered_stops.assign`."""
+        self._check_passengers(passengers)
+        problem, others = self._problem, max(len(self) - 1, 1)
+        if candidates is not None:
+            check_range("candidates", candidates, 1, whole=True)
+        passengers, tried = int(passengers), int(min(candidates or others, others))
+        subsets = len(self) * sum(math.comb(tried, size) for size in range(1, passengers + 1))
+        if subsets > MAX_SUBSETS:
+            raise InputError(
+                f"{len(self):,} trips with {tried:,} candidates each and up to {passengers} passengers make {subsets:,} "
+                f"groups, and the limit is {MAX_SUBSETS:,}. Lower candidates or passengers."
+            )
+        groups, savings = generate_groups(problem, self._roads, passengers, tried)
+        chosen, bound = pack(groups, savings, len(self))
+        alone = ~np.isin(np.arange(len(self)), groups[chosen])
+        cars = [np.array([row[0], *np.sort(row[1:][row[1:] >= 0])], np.int64) for row in groups[chosen]]
+        cars = sorted([*cars, *np.flatnonzero(alone & self._has_car)[:, None]], key=lambda group: group[0])
+        visits, total = [self._visits(group) for group in cars], int(problem.own.sum())
+        return Assignment(
+            self._rides(cars, visits),
+            self._timetable(cars, visits),
+            [self._ids[trip] for trip in np.flatnonzero(alone & ~self._has_car)],
+            total / 1000,
+            (total - int(savings[chosen].sum())) / 1000,
+            (total - bound) / 1000,
+            len(groups),
+            tried == others,
+        )
+
+    def _numbers(self, group: Sequence[Any]) -> np.ndarray:
+        is_list = isinstance(group, Iterable) and not isinstance(group, str)
+        numbers = self.length_m.index.get_indexer(list(group) if is_list else []).astype(np.int64)
+        if not len(numbers) or numbers.min() < 0 or len(set(numbers)) < len(numbers):
+            raise InputError(f"The group is {group!r}. Give a list of distinct trip ids, such as {self._ids[:2]}.")
+        check_size(self._sizes[numbers].tolist())
+        return numbers
+
+    def _check_passengers(self, passengers: int) -> None:
+        """Refuse before any search if the trips with the most stops could make too large a group."""
+        check_range("passengers", passengers, 1, MAX_PASSENGERS, whole=True)
+        order = np.argsort(-self._sizes, kind="stable")
+        riders = order[self._problem.rides[order]][: int(passengers) + 1]
+        for driver in order[self._problem.drives[order]][: int(passengers) + 1]:
+            check_size(self._sizes[[driver, *riders[riders != driver][: int(passengers)]]].tolist())
+
+    def _check_pools(self, pools: Any) -> list[np.ndarray]:
+        among = [np.unique(np.asarray(pool, np.int64)) for pool in pools]
+        if len(among) != len(self) or any(len(pool) and not 0 <= pool[0] <= pool[-1] < len(self) for pool in among):
+            raise InputError(
+                f"pools has {len(among):,} rows for {len(self):,} trips, or a number out of range. Give each trip a "
+                f"list of row numbers from 0 to {len(self) - 1:,}, as rk.ordered_stops.pools does."
+            )
+        return among
+
+    def _visits(self, group: np.ndarray) -> np.ndarray:
+        problem = self._problem
+        if len(group) > 1:
+            allowed = problem.drives[group[0]] and problem.rides[group[1:]].all()
+            in_time = problem.earliest[problem.first[group[1:]]].max() <= problem.last_call[group[0]]
+            return shared_visits(problem, self._roads, group) if allowed and in_time else np.empty((0, 3), np.int64)
+        stops = np.arange(problem.first[group[0]], problem.first[group[0] + 1])
+        mm, ms = (np.cumsum(self._steps[stops], axis=0) - self._steps[stops]).T
+        return np.column_stack([stops, mm, ms + np.maximum.accumulate(problem.earliest[stops] - ms)])
+
+    def _rides(self, groups: list[np.ndarray], visits: list[np.ndarray]) -> pd.DataFrame:
+        rows, own = [], self._problem.own
+        for group, route in zip(groups, visits):
+            driver, *riders = (self._ids[trip] for trip in group)
+            mm = route[-1, 1] if len(route) else np.nan
+            figures = mm / 1000, (mm - own[group[0]]) / 1000, (own[group].sum() - mm) / 1000
+            rows.append((driver, tuple(riders), tuple(self._names[stop] for stop in route[:, 0]), *figures))
+        return pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(COLUMNS[3:], float))
+
+    def _timetable(self, groups: list[np.ndarray], visits: list[np.ndarray]) -> pd.DataFrame:
+        sizes = [len(route) for route in visits]
+        stops, mm, clock = np.concatenate([np.empty((0, 3), np.int64), *visits]).T
+        table = self._table.iloc[stops][["trip_id", "stop", "lon", "lat"]].reset_index(drop=True)
+        table.insert(0, "driver", self.length_m.index[np.repeat([group[0] for group in groups], sizes).astype(int)])
+        table["along_m"] = mm / 1000
+        if self._epoch is not None:
+            known = clock > -FAR // 2
+            table["time"] = pd.Series(self._epoch + pd.to_timedelta(clock * known, unit="ms")).where(known)
+        return table

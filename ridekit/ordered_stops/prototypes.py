@@ -1,0 +1,49 @@
+"""Prototype paths (section 3.1), which the paper describes but does not print."""
+
+import numpy as np
+import pandas as pd
+
+from ridekit.checks import InputError, check_range
+from ridekit.city import Network, Plane, Stops
+
+STOPS = (2, 5)
+LENGTH_M = (200, 4000)
+TRIES = 20
+
+
+def draw_prototypes(places: Stops, network: Network, *, count: int, seed: int) -> pd.DataFrame:
+    """Paths among `places`, starting in turn in the north, east, south and west quarter of them.
+
+    Each has 2 to 5 stops and aims at a length drawn from 200 m to 4 km (Table 2). Of a few random walks among the
+    places, the one nearest that length is kept.
+    """
+    check_range("count", count, 1, 1000, whole=True)
+    check_range("seed", seed, 0, whole=True)
+    if not len(places):
+        raise InputError("trips is empty, so there are no places for prototype paths. Give at least one trip.")
+    rng, plane = np.random.default_rng(seed), Plane.around(places.points)
+    places = places[np.sort(np.unique(places.points, axis=0, return_index=True)[1])]
+    xy = plane.to_xy(places.points)
+    quarter = np.rint(np.arctan2(*xy.T) / (np.pi / 2)) % 4
+    paths = []
+    for number in range(count):
+        starts = np.flatnonzero(quarter == number % 4) if number % 4 in quarter else np.arange(len(xy))
+        start, stops, wanted_m = rng.choice(starts), rng.integers(STOPS[0], STOPS[1] + 1), rng.uniform(*LENGTH_M)
+        walks = np.array([_walk(rng, xy, start, stops, wanted_m * rng.uniform(0.3, 1)) for _ in range(TRIES)])
+        lengths = network.leg_lengths(places[walks[:, :-1].ravel()], places[walks[:, 1:].ravel()])
+        lengths = lengths.reshape(TRIES, -1).sum(axis=1)
+        outside = (lengths < LENGTH_M[0]) | (lengths > LENGTH_M[1])
+        lon, lat = places.points[walks[np.lexsort((np.abs(lengths - wanted_m).round(3), outside))[0]]].T
+        paths.append(pd.DataFrame({"trip_id": f"P{number + 1}", "stop": range(1, stops + 1), "lon": lon, "lat": lat}))
+    return pd.concat(paths, ignore_index=True)
+
+
+def _walk(rng: np.random.Generator, xy: np.ndarray, start: int, stops: int, straight_m: float) -> list[int]:
+    """Equal steps in roughly one direction, each to the nearest place not yet visited."""
+    walk, heading = [start], rng.uniform(0, 2 * np.pi)
+    for turn in rng.normal(0, 0.6, stops - 1):
+        aim = xy[walk[-1]] + straight_m / (stops - 1) * np.array([np.sin(heading + turn), np.cos(heading + turn)])
+        gaps = np.hypot(*(xy - aim).T)
+        gaps[walk] = np.inf
+        walk.append(int(np.argmin(gaps)))
+    return walk

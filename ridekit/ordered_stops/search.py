@@ -1,0 +1,119 @@
+"""The best group for a driver, by branch and bound: adding a passenger never shortens a route."""
+
+import heapq
+import math
+
+import numpy as np
+from numba import njit
+
+from ridekit.ordered_stops.problem import FAR, Problem
+from ridekit.ordered_stops.shared import Roads, shared_length
+
+FIRST_GUESS_FROM = 8
+ROUNDING_MM = 10
+
+
+@njit(cache=True)
+def partners(
+    problem: Problem, roads: Roads, driver: int, among: np.ndarray, keep: int, limit: int, by_saving: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """The `keep` best single passengers, best first, with their relaxed lengths, all under `limit`.
+
+    They are ranked by length, or `by_saving`; ties go to the earlier trip. Straight lines rule most out unrouted.
+    """
+    first, earliest, latest, ends, own = problem.first, problem.earliest, problem.latest, problem.ends, problem.own
+    rides, party, shortest_ride, seats = problem.rides, problem.party, problem.shortest_ride, problem.seats[driver]
+    opens, closes = earliest[first[driver]], min(latest[first[driver + 1] - 1], problem.last_call[driver])
+    limit = min(limit, problem.longest_drive[driver] + 1)
+    pair, heap = np.array([driver, driver]), [(np.int64(0), np.int64(0))][:0]
+    for other in among:
+        if other == driver or not rides[other] or party[other] > seats:
+            continue
+        if latest[first[other]] < opens or earliest[first[other]] > closes:
+            continue
+        credit = own[other] if by_saving else 0
+        under = limit if len(heap) < keep else min(limit, credit - heap[0][0])
+        if _gap(ends, driver, other, 0) + shortest_ride[other] + _gap(ends, driver, other, 1) >= under + ROUNDING_MM:
+            continue
+        pair[1] = other
+        length = shared_length(problem, roads, pair, under, True)
+        if length < FAR:
+            heapq.heappush(heap, (credit - length, -other))
+            if len(heap) > keep:
+                heapq.heappop(heap)
+    found, lengths = np.empty(len(heap), np.int64), np.empty(len(heap), np.int64)
+    for k in range(len(heap) - 1, -1, -1):
+        score, other = heapq.heappop(heap)
+        found[k], lengths[k] = -other, (own[-other] if by_saving else 0) - score
+    return found, lengths
+
+
+@njit(cache=True, inline="always")
+def _gap(ends: np.ndarray, a: int, b: int, end: int) -> float:
+    x, y, z = ends[a, end, 0] - ends[b, end, 0], ends[a, end, 1] - ends[b, end, 1], ends[a, end, 2] - ends[b, end, 2]
+    return math.sqrt(x * x + y * y + z * z)
+
+
+@njit(cache=True)
+def best_group(problem: Problem, roads: Roads, driver: int, among: np.ndarray, passengers: int) -> np.ndarray:
+    """The driver, then the passengers with the shortest shared path: as many as asked, or as the limits allow."""
+    near, near_lengths = partners(problem, roads, driver, among, FIRST_GUESS_FROM + passengers, FAR, False)
+    for size in range(min(passengers, len(near)), 0, -1):
+        group, length = _branch(problem, roads, driver, near, near_lengths, size, FAR)
+        if len(near) == FIRST_GUESS_FROM + passengers and length >= near_lengths[-1]:
+            rivals, lengths = partners(problem, roads, driver, among, len(among), length + 1, False)
+            group, length = _branch(problem, roads, driver, rivals, lengths, size, min(length + 1, FAR))
+        if length < FAR:
+            group[1:].sort()
+            return group
+    return np.array([driver])
+
+
+@njit(cache=True)
+def _branch(
+    problem: Problem, roads: Roads, driver: int, rivals: np.ndarray, lengths: np.ndarray, size: int, limit: int
+) -> tuple[np.ndarray, int]:
+    """The first best group of `size` passengers under `limit`, and its length.
+
+    At each depth the rivals are sorted by the length with them added. We branch on the worst one that the group takes,
+    and choose the rest from those before it, so good groups come first and the first rival over the limit ends a branch.
+    """
+    group = np.full(size + 1, driver)
+    best, best_length = group.copy(), FAR
+    who, bound = np.empty((size, len(rivals)), np.int64), np.empty((size, len(rivals)), np.int64)
+    count, position = np.zeros(size, np.int64), np.zeros(size, np.int64)
+    who[0], bound[0], count[0], position[0] = rivals, lengths, len(rivals), size - 1
+    depth = 0
+    while depth >= 0:
+        i = position[depth]
+        if i >= count[depth] or bound[depth, i] >= limit:
+            depth -= 1
+            continue
+        position[depth] += 1
+        group[depth + 1] = who[depth, i]
+        if depth == size - 1:
+            length = bound[depth, i] if roads.metric else shared_length(problem, roads, group, limit, False)
+            if length < limit:
+                best[:] = group
+                best_length = limit = length
+            continue
+        kept, under = 0, limit
+        for other in who[depth, :i]:
+            group[depth + 2] = other
+            length = shared_length(problem, roads, group[: depth + 3], under, True)
+            if length < FAR:
+                _insert(who[depth + 1], bound[depth + 1], kept, other, length)
+                kept += 1
+                if roads.metric and depth == size - 2:
+                    under = length
+        depth += 1
+        count[depth], position[depth] = kept, size - 1 - depth
+    return best, best_length
+
+
+@njit(cache=True)
+def _insert(who: np.ndarray, bound: np.ndarray, count: int, other: int, length: int) -> None:
+    while count and bound[count - 1] > length:
+        who[count], bound[count] = who[count - 1], bound[count - 1]
+        count -= 1
+    who[count], bound[count] = other, length

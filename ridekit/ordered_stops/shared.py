@@ -1,0 +1,185 @@
+"""The shortest shared path of one group: a dynamic program over the states of Appendix A's DAG.
+
+A state is how many stops of each traveller are done, and whose came last. A label is one way to reach a state. Without
+limits the shortest label is the only one kept. A window or a cap on a rider's detour may favour a longer label that is
+earlier, or that took the rider on later, so a state keeps every label that no other beats in all those respects.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from ridekit.checks import InputError
+from ridekit.ordered_stops.legs import Legs, fill_legs
+from ridekit.ordered_stops.problem import FAR, Problem
+
+MAX_NODES = 2_000_000
+MAX_LABELS = 4_000_000
+# A label's columns. From NEXT on: each traveller's next stop, then the length by which each must be home.
+STATE, STOP, PARENT, SIBLING, LENGTH, CLOCK, LOAD, NEXT = range(8)
+_TOO_MANY = f"One group needs over {MAX_LABELS:,} labels. Take fewer passengers, or narrow the time windows."
+
+
+class Roads(NamedTuple):
+    """The legs as driven and, unless they are `metric`, the legs that are best by the other weight.
+
+    A quickest path is not always a shortest one, so a further stop can shorten a route, or speed it up. The better of
+    the two figures for each leg does obey the triangle inequality, and every bound is taken from those.
+    """
+
+    legs: Legs
+    other: Legs
+    metric: bool
+
+
+@njit(cache=True)
+def shared_length(problem: Problem, roads: Roads, group: np.ndarray, limit: int, relaxed: bool) -> int:
+    """The millimetres of the best route of `group`, driver first, or `FAR` if none is under `limit`.
+
+    When `relaxed`, a lower bound that holds for every larger group too.
+    """
+    _, labels, best = _solve(problem, roads, group, limit, relaxed)
+    return FAR if best < 0 else labels[best, LENGTH]
+
+
+@njit(cache=True)
+def shared_visits(problem: Problem, roads: Roads, group: np.ndarray) -> np.ndarray:
+    """The best route as rows of (stop, millimetres, clock); no rows if the limits allow none."""
+    stops, labels, label = _solve(problem, roads, group, FAR, False)
+    visits = np.empty((len(stops) if label >= 0 else 0, 3), np.int64)
+    for k in range(len(visits) - 1, -1, -1):
+        visits[k, 0], visits[k, 1], visits[k, 2] = (
+            stops[labels[label, STOP]],
+            labels[label, LENGTH],
+            labels[label, CLOCK],
+        )
+        label = labels[label, PARENT]
+    return visits
+
+
+@njit(cache=True)
+def _solve(
+    problem: Problem, roads: Roads, group: np.ndarray, limit: int, relaxed: bool
+) -> tuple[np.ndarray, np.ndarray, int]:
+    first = np.zeros(len(group) + 1, np.int64)
+    for r, trip in enumerate(group):
+        first[r + 1] = first[r] + problem.first[trip + 1] - problem.first[trip]
+    stops = np.empty(first[-1], np.int64)
+    for r, trip in enumerate(group):
+        for k in range(first[r], first[r + 1]):
+            stops[k] = problem.first[trip] + k - first[r]
+    legs = low = np.empty((len(stops), len(stops), 2), np.int64)
+    fill_legs(roads.legs, stops, stops, legs)
+    if not roads.metric:
+        low = np.empty_like(legs)
+        fill_legs(roads.other, stops, stops, low)
+        low = np.minimum(low, legs)
+    limit = min(limit, problem.longest_drive[group[0]] + 1)
+    labels, best = _sweep(problem, group, first, stops, low if relaxed else legs, low, limit)
+    return stops, labels, best
+
+
+@njit(cache=True)
+def _sweep(
+    problem: Problem,
+    group: np.ndarray,
+    first: np.ndarray,
+    stops: np.ndarray,
+    legs: np.ndarray,
+    low: np.ndarray,
+    limit: int,
+) -> tuple[np.ndarray, int]:
+    """Extend labels in the order in which they were made, which is by number of stops; give the best finished one."""
+    people, end, seats = len(group), first[1] - 1, problem.seats[group[0]]
+    home_by, party, longest_ride = NEXT + people, problem.party, problem.longest_ride
+    earliest, latest = problem.earliest[stops], problem.latest[stops]
+    timed = latest.min() < FAR
+    # The least that is left from each stop to its traveller's last one, and from there to the driver's.
+    rest, stride, states = np.zeros((len(stops), 2), np.int64), np.empty(people, np.int64), people
+    for r in range(people):
+        stride[r] = states
+        states *= first[r + 1] - first[r] + (r > 0)
+        rest[first[r + 1] - 1, 1] = low[first[r + 1] - 1, end, 0]
+        for k in range(first[r + 1] - 2, first[r] - 1, -1):
+            rest[k, 0], rest[k, 1] = rest[k + 1, 0] + low[k, k + 1, 0], rest[k + 1, 1] + low[k, k + 1, 0]
+    newest = np.full(states, -1, np.int32)
+    labels, new = np.empty((64, home_by + people), np.int64), np.zeros(home_by + people, np.int64)
+    new[PARENT], new[CLOCK], new[NEXT:home_by], new[home_by:] = -1, earliest[0], first[:-1], FAR
+    new[NEXT] = 1
+    labels[0] = new
+    count, best, at = int(earliest[0] <= latest[0]), -1, -1
+    while at + 1 < count:
+        at += 1
+        if count + people > len(labels):
+            labels = _grown(labels)
+        if labels[at, LENGTH] >= limit:
+            continue
+        waiting = 0
+        for r in range(1, people):
+            waiting += labels[at, NEXT + r] < first[r + 1]
+        for r in range(people):
+            stop = labels[at, NEXT + r]
+            if stop == first[r + 1] or (stop == end and waiting):
+                continue
+            length = labels[at, LENGTH] + legs[labels[at, STOP], stop, 0]
+            clock = max(labels[at, CLOCK] + legs[labels[at, STOP], stop, 1], earliest[stop])
+            boards, leaves = r > 0 and stop == first[r], r > 0 and stop == first[r + 1] - 1
+            load = labels[at, LOAD] + party[group[r]] * (int(boards) - int(leaves))
+            doomed = length + rest[stop, 1] >= limit or clock > latest[stop] or load > seats
+            for q in range(people):
+                ahead = labels[at, NEXT + q]
+                if ahead < first[q + 1]:
+                    reach = length + low[stop, ahead, 0]
+                    doomed |= reach + rest[ahead, 1] >= limit or reach + rest[ahead, 0] > labels[at, home_by + q]
+                    doomed |= timed and clock + low[stop, ahead, 1] > latest[ahead]
+            if doomed:
+                continue
+            for column in range(NEXT, len(new)):
+                new[column] = labels[at, column]
+            new[STATE], new[STOP], new[PARENT], new[NEXT + r] = labels[at, STATE] + stride[r], stop, at, stop + 1
+            new[LENGTH], new[CLOCK], new[LOAD] = length, clock, load
+            if boards or leaves:
+                new[home_by + r] = FAR if leaves else min(length + longest_ride[group[r]], FAR)
+            row = _place(labels, count, newest, new[STATE] + r, new, home_by, timed and stop != end)
+            count += row == count
+            if stop == end and row >= 0:
+                best = row
+    return labels, best
+
+
+@njit(cache=True, inline="always")
+def _place(
+    labels: np.ndarray, count: int, newest: np.ndarray, state: int, new: np.ndarray, home_by: int, timed: bool
+) -> int:
+    """Store a label over one that it beats, or else in row `count`; give its row, or -1 if it is beaten itself."""
+    row, other = count, newest[state]
+    while other >= 0:
+        better, worse = new[LENGTH] < labels[other, LENGTH], new[LENGTH] > labels[other, LENGTH]
+        if timed:
+            better |= new[CLOCK] < labels[other, CLOCK]
+            worse |= new[CLOCK] > labels[other, CLOCK]
+        for column in range(home_by + 1, len(new)):
+            if new[column] < FAR:
+                spare = (new[column] - new[LENGTH]) - (labels[other, column] - labels[other, LENGTH])
+                better |= spare > 0
+                worse |= spare < 0
+        if not better:
+            return -1
+        if not worse:
+            row = other
+        other = labels[other, SIBLING]
+    if row == count:
+        new[SIBLING], newest[state] = newest[state], row
+    else:
+        new[SIBLING] = labels[row, SIBLING]
+    for column in range(len(new)):
+        labels[row, column] = new[column]
+    return row
+
+
+@njit(cache=True)
+def _grown(labels: np.ndarray) -> np.ndarray:
+    if len(labels) > MAX_LABELS:
+        raise InputError(_TOO_MANY)
+    return np.concatenate((labels, np.empty_like(labels)))
