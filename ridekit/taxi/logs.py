@@ -1,0 +1,83 @@
+"""Cleaning taxi logs (section 5.1.1 and Table 2)."""
+
+import numpy as np
+import pandas as pd
+
+from ridekit.checks import InputError, check_range
+from ridekit.city import check_table, haversine_m
+from ridekit.taxi.grid import Grid
+
+SPEED_CLASSES = ["stopped", "high_probability", "low_probability", "impossible"]
+SPEED_EDGES_KPH = [1, 90, 200]
+_CHUNK = 1_000_000
+
+
+class Logs:
+    """Taxi logs on a grid, cut into runs: stretches in which a taxi keeps moving at a believable speed.
+
+    Each record's speed is the straight line from the taxi's last record over the time since. A step under 1 km/h
+    (Table 2's stopped), or of `max_speed_kph` or more, ends a run.
+
+    Parameters
+    ----------
+    tracks
+        A tracks table, in any order, with a track for each taxi.
+    grid
+        The area of interest. Records outside it are left out.
+    max_speed_kph
+        By default only Table 2's high-probability class counts as driving.
+
+    Attributes
+    ----------
+    counts
+        For each taxi: its `raw` records; those `outside` the area, `repeated` (at the time of the one before) and
+        `first` (with none before), which have no speed; and those in each of Table 2's four classes.
+    """
+
+    def __init__(self, tracks: pd.DataFrame, grid: Grid, *, max_speed_kph: float = 90) -> None:
+        check_table(tracks, "tracks")
+        check_range("max_speed_kph", max_speed_kph, SPEED_EDGES_KPH[0], above=True)
+        if not pd.api.types.is_datetime64_any_dtype(tracks["time"]) or tracks["time"].isna().any():
+            raise InputError("tracks has a time that is missing or is not a date. Pass it through rk.read_tracks.")
+        taxi, ids = pd.factorize(tracks["track_id"], use_na_sentinel=False)
+        self.grid, self.start, self.taxi = grid, tracks["time"].min(), taxi.astype(np.int32)
+        self.seconds = (tracks["time"] - self.start).dt.total_seconds().to_numpy()
+        self.points = np.column_stack([tracks["lon"], tracks["lat"]]).astype(float, copy=False)
+        self.segment = grid.segments(self.points)
+        self.counts = pd.DataFrame({"raw": np.bincount(taxi)}, pd.Index(np.asarray(ids), name="track_id"))
+        del taxi
+
+        self._leave_out("outside", self.segment < 0)
+        if not len(self.taxi):
+            raise InputError(f"None of {len(tracks):,} records lies in {grid}. Give an area that covers the logs.")
+        step = np.diff(self.taxi)
+        if ((step < 0) | ((step == 0) & (np.diff(self.seconds) < 0))).any():
+            self._keep(np.lexsort((self.seconds, self.taxi)))
+        self._leave_out("repeated", np.r_[False, (np.diff(self.taxi) == 0) & (np.diff(self.seconds) == 0)])
+        speed_kph = self._speeds()
+        self._count("first", np.isnan(speed_kph))
+        for name, low, high in zip(SPEED_CLASSES, [0, *SPEED_EDGES_KPH], [*SPEED_EDGES_KPH, np.inf]):
+            self._count(name, (speed_kph >= low) & (speed_kph < high))
+        moving = (speed_kph >= SPEED_EDGES_KPH[0]) & (speed_kph < max_speed_kph)
+        # A run is the record before its first moving step, up to and not including the next step that is not one.
+        self.runs = np.flatnonzero(np.diff(moving, append=False)).reshape(-1, 2) + (0, 1)
+
+    def _keep(self, rows: np.ndarray) -> None:
+        for name in "taxi", "seconds", "points", "segment":
+            setattr(self, name, getattr(self, name)[rows])
+
+    def _count(self, name: str, which: np.ndarray) -> None:
+        self.counts[name] = np.bincount(self.taxi[which], minlength=len(self.counts))
+
+    def _leave_out(self, name: str, which: np.ndarray) -> None:
+        self._count(name, which)
+        self._keep(~which)
+
+    def _speeds(self) -> np.ndarray:
+        speed_kph = np.full(len(self.taxi), np.nan)
+        for first in range(0, len(speed_kph) - 1, _CHUNK):
+            rows = slice(first, first + _CHUNK + 1)
+            points, same_taxi = self.points[rows], np.diff(self.taxi[rows]) == 0
+            elapsed = np.where(same_taxi, np.diff(self.seconds[rows]), np.nan)
+            speed_kph[first + 1 : rows.stop] = 3.6 * haversine_m(points[:-1], points[1:]) / elapsed
+        return speed_kph

@@ -1,0 +1,91 @@
+"""Ranking scores that are intervals: the probabilistic partial order and its tree (Definition 4, Algorithm 4)."""
+
+import numpy as np
+from numba import njit
+from numpy.typing import ArrayLike
+
+from ridekit.checks import InputError, check_range
+
+MAX_PATHS = 100_000
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)  # exact for up to 16 overlapping intervals
+_TINY = 1e-9
+
+
+def build_tree(low: ArrayLike, high: ArrayLike, *, depth: int = 3) -> list[tuple[int, ...]]:
+    """BUILD-TREE: every order in which the first `depth` alternatives could turn out, as paths of positions.
+
+    One alternative precedes another when its whole interval, from `low` to `high`, is above the other's.
+    """
+    low, high = _intervals(low, high, depth)
+    paths: list[tuple[int, ...]] = [()]
+    for _ in range(min(depth, len(low))):
+        longer: list[tuple[int, ...]] = []
+        for path in paths:
+            longer += [(*path, int(child)) for child in _sources(low, high, np.delete(np.arange(len(low)), path))]
+            if len(longer) > MAX_PATHS:
+                raise InputError(f"At depth {depth} the tree has over {MAX_PATHS:,} paths. Give a smaller depth.")
+        paths = longer
+    return paths
+
+
+def rank_intervals(low: ArrayLike, high: ArrayLike, *, depth: int = 3) -> np.ndarray:
+    """The positions of the alternatives, best first.
+
+    The order follows one path of `build_tree`, without building the others: at each level, the child most likely to
+    beat all that are left, with scores uniform on their intervals. Below `depth`, midpoints decide.
+    """
+    return best_first(*_intervals(low, high, depth), int(depth))
+
+
+def _intervals(low: ArrayLike, high: ArrayLike, depth: int) -> tuple[np.ndarray, np.ndarray]:
+    check_range("depth", depth, 0, whole=True)
+    low, high = np.array(low, float, ndmin=1), np.array(high, float, ndmin=1)
+    if low.ndim > 1 or low.shape != high.shape or not (np.isfinite(high - low) & (low <= high)).all():
+        raise InputError(f"low is {low} and high is {high}. Give two finite lists of one length, with low <= high.")
+    return low, high
+
+
+@njit(cache=True)
+def _sources(low: np.ndarray, high: np.ndarray, left: np.ndarray) -> np.ndarray:
+    """Those of `left` that no other precedes. Equal certain scores do not precede each other."""
+    floor = low[left].max()
+    reaching = left[high[left] > floor]
+    certain = left[(low[left] == floor) & (high[left] == floor)]
+    if (low[reaching] == floor).any():
+        return reaching
+    return np.sort(np.concatenate((reaching, certain)))
+
+
+@njit(cache=True)
+def chances_of_best(low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """For sources, each one's chance of the highest score."""
+    floor, chances = low.max(), np.zeros(len(low))
+    wide = np.flatnonzero(high > floor)
+    chances[high == floor] = np.prod((floor - low[wide]) / (high[wide] - low[wide]))
+    start = floor
+    for end in np.sort(high[wide]):
+        for number in range(len(_NODES)):
+            score, all_below = start + (end - start) * (_NODES[number] + 1) / 2, 1.0
+            for other in wide:
+                all_below *= min((score - low[other]) / (high[other] - low[other]), 1.0)
+            for one in wide:
+                if high[one] >= end and score > low[one]:
+                    chances[one] += _WEIGHTS[number] * (end - start) / 2 * all_below / (score - low[one])
+        start = end
+    return chances
+
+
+@njit(cache=True)
+def best_first(low: np.ndarray, high: np.ndarray, depth: int) -> np.ndarray:
+    # Rounding keeps the last bit of a sum from ordering two equal offers differently on another machine.
+    low, high = np.rint(low / _TINY) * _TINY, np.rint(high / _TINY) * _TINY
+    order = np.argsort(-(low + high), kind="mergesort")
+    for level in range(min(depth, len(order) - 1)):
+        children = _sources(low, high, order[level:])
+        chances = chances_of_best(low[children], high[children])
+        likeliest = children[chances >= chances.max() - _TINY]
+        position = level
+        while order[position] not in likeliest:
+            position += 1
+        order[level : position + 1] = np.roll(order[level : position + 1], 1)
+    return order

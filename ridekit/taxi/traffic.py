@@ -1,0 +1,116 @@
+"""The traffic layer: the lowest and highest travel time between every two segments (sections 4 and 5.1.1)."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numba import njit
+
+from ridekit.checks import InputError, check_range
+from ridekit.city import as_points, haversine_m
+from ridekit.taxi.grid import Grid
+from ridekit.taxi.logs import Logs
+
+LONGEST_S = 65_535  # times are held in 16 bits
+NO_TRAFFIC = (np.zeros((0, 0), np.uint16), np.zeros((0, 0), np.uint16), 0.0)
+
+
+class TravelTimes:
+    """The index of travel times, from every pair of records in each run of a taxi's log.
+
+    A pair counts as a trip unless both records lie in one segment. Pairs are folded into the index as they are
+    formed, so its memory depends on the grid alone: 133 MB at 76 x 76.
+
+    Parameters
+    ----------
+    logs
+        Cleaned taxi logs.
+    max_trip_s
+        Records farther apart than this make no trip.
+
+    Attributes
+    ----------
+    low_s, high_s
+        Whole seconds, by origin and destination segment; 0 for a pair never seen.
+    fallback_s_per_m
+        What stands in for such a pair: the median, over the pairs seen, of the lowest and of the highest time for a
+        metre between the segments' centres.
+    counts
+        For each taxi: its `permutations`, and the `trips` among them.
+    """
+
+    def __init__(self, logs: Logs, *, max_trip_s: float = 3600) -> None:
+        if not isinstance(logs, Logs):
+            raise InputError(
+                f"logs is a {type(logs).__name__}. Clean the tracks first, with rk.taxi.Logs(tracks, grid)."
+            )
+        check_range("max_trip_s", max_trip_s, 1, LONGEST_S)
+        self.grid: Grid = logs.grid
+        self.low_s, self.high_s = (np.zeros((self.grid.size**2,) * 2, np.uint16) for _ in range(2))
+        counts = np.zeros((len(logs.counts), 2), np.int64)
+        _fold(logs.runs, logs.taxi, logs.seconds, logs.segment, float(max_trip_s), self.low_s, self.high_s, counts)
+        self.counts = pd.DataFrame(counts, logs.counts.index, ["permutations", "trips"])
+        if not counts[:, 1].any():
+            raise InputError(
+                f"No taxi moves between two segments within {max_trip_s:g} s, so there are no travel times. "
+                "Check that the area covers the logs, or give a finer grid or a longer max_trip_s."
+            )
+        self.fallback_s_per_m = self._typical_paces()
+
+    def between(self, origins: Any, destinations: Any) -> tuple[np.ndarray, np.ndarray]:
+        """The lowest and highest seconds from the i-th origin to the i-th destination, with the fallback filled in."""
+        origins, destinations = np.broadcast_arrays(as_points(origins), as_points(destinations))
+        start, end = self.grid.segments(origins), self.grid.segments(destinations)
+        seen, crow_m = (start >= 0) & (end >= 0) & (self.high_s[start, end] > 0), haversine_m(origins, destinations)
+        low, high = self.fallback_s_per_m
+        return np.where(seen, self.low_s[start, end], low * crow_m), np.where(
+            seen, self.high_s[start, end], high * crow_m
+        )
+
+    def arrays(self, circuity: float) -> tuple[np.ndarray, np.ndarray, float]:
+        """What `spread_s` takes, for lengths that are `circuity` times the straight line."""
+        low, high = self.fallback_s_per_m
+        return self.low_s, self.high_s, (high - low) / circuity
+
+    def _typical_paces(self) -> tuple[float, float]:
+        seen = np.flatnonzero(self.high_s)
+        start, end = np.divmod(seen[:: len(seen) // 500_000 + 1], len(self.high_s))  # an even sample is plenty
+        centres = self.grid.centres()
+        crow_m = haversine_m(centres[start], centres[end])
+        return float(np.median(self.low_s[start, end] / crow_m)), float(np.median(self.high_s[start, end] / crow_m))
+
+
+@njit(cache=True, inline="always")
+def spread_s(traffic: tuple[np.ndarray, np.ndarray, float], start: int, end: int, length_m: float) -> float:
+    """A leg's highest travel time less its lowest: what equation 21 charges for."""
+    low, high, fallback = traffic
+    if start >= 0 and end >= 0 and high[start, end]:
+        return float(high[start, end]) - float(low[start, end])
+    return fallback * length_m
+
+
+@njit(cache=True)
+def _fold(
+    runs: np.ndarray,
+    taxi: np.ndarray,
+    seconds: np.ndarray,
+    segment: np.ndarray,
+    max_trip_s: float,
+    low: np.ndarray,
+    high: np.ndarray,
+    counts: np.ndarray,
+) -> None:
+    for run in range(len(runs)):
+        first, end = runs[run]
+        counts[taxi[first], 0] += (end - first) * (end - first - 1) // 2
+        for origin in range(first, end):
+            lows, highs = low[segment[origin]], high[segment[origin]]
+            for destination in range(origin + 1, end):
+                elapsed, there = seconds[destination] - seconds[origin], segment[destination]
+                if elapsed > max_trip_s:
+                    break
+                if there != segment[origin]:
+                    whole = max(round(elapsed), 1)
+                    lows[there] = min(lows[there], whole) if highs[there] else whole
+                    highs[there] = max(highs[there], whole)
+                    counts[taxi[first], 1] += 1
