@@ -3,14 +3,17 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ridekit.checks import check_range
 from ridekit.city import Network
-from ridekit.data.readers.diaries import diaries_table
+from ridekit.data.readers.diaries import diaries_table, load_diaries
 from ridekit.data.readers.names import Names
 from ridekit.data.readers.places import places_table
+from ridekit.data.readers.plans import plans_table
 from ridekit.data.readers.reading import Reading
 from ridekit.data.readers.sources import load
 from ridekit.data.readers.tracks import load_tracks, tracks_table
 from ridekit.data.readers.trips import trips_table
+from ridekit.data.readers.vista import is_trip_table, vista_table
 
 
 def read_trips(
@@ -23,7 +26,37 @@ def read_trips(
     network: Network | None = None,
     return_rejected: bool = False,
 ) -> Any:
-    """Read trips."""
+    """Read trips, given as a row a stop or as a row a trip, and warn of what was left out or mended.
+
+    Parameters
+    ----------
+    source
+        A CSV, TSV, xlsx, Parquet, GeoJSON, GeoPackage or shapefile, gzipped or not; or a (Geo)DataFrame.
+    columns
+        Our names to yours, such as ``{"lon": "X_COORD"}``, where the usual names do not find a column. One dict may
+        serve several tables; a key such as ``"trips.lon"`` applies to one kind alone.
+    crs
+        The system of projected coordinates, where the source does not name its own. Degrees are left as they are.
+    timezone
+        An IANA zone. Times without a zone are taken to be in it, and the others are converted to it.
+    dayfirst
+        Whether 04/03/2024 is in March. It is needed only when no date in the table tells.
+    network
+        Rows farther from its streets than its `max_snap_m` are left out.
+    return_rejected
+        Also return the rows left out: the source's `row` number, a `reason`, and the original values.
+
+    Returns
+    -------
+    DataFrame, or two of them
+        A row a stop: `trip_id`, `stop`, `lon` and `lat`; and, where the source has them, `time` (on the first stop),
+        `earliest`, `latest`, `party_size`, `seats`, `role` and `taxi_id`. A trip is kept or left out as a whole.
+
+    Raises
+    ------
+    InputError
+        If the source is ambiguous, damaged or over a limit, or if no row is left.
+    """
     names = Names("trips", columns)
     reading = Reading(load(source, names), names)
     return reading.finish(trips_table(reading, crs, timezone, dayfirst, network), return_rejected)
@@ -39,7 +72,18 @@ def read_tracks(
     network: Network | None = None,
     return_rejected: bool = False,
 ) -> Any:
-    """Read tracks."""
+    """Read GPS tracks. The options are those of `read_trips`.
+
+    Parameters
+    ----------
+    source
+        A table with a row a fix, a GPX file, a folder of GPX files, or a GeoLife folder or ``.plt`` file.
+
+    Returns
+    -------
+    DataFrame, or two of them
+        `track_id`, `time`, `lon` and `lat`, and `user` if known. Within a track, times strictly increase.
+    """
     names = Names("tracks", columns)
     reading = Reading(load_tracks(source, names), names)
     return reading.finish(tracks_table(reading, crs, timezone, dayfirst, network), return_rejected)
@@ -54,11 +98,36 @@ def read_diaries(
     dayfirst: bool | None = None,
     network: Network | None = None,
     return_rejected: bool = False,
+    zones: Any = None,
+    seed: int = 0,
 ) -> Any:
-    """Read diaries."""
-    names = Names("diaries", columns)
-    reading = Reading(load(source, names), names)
-    return reading.finish(diaries_table(reading, crs, timezone, dayfirst, network), return_rejected)
+    """Read one day of activities for each person. The other options are those of `read_trips`.
+
+    Parameters
+    ----------
+    source
+        A table with a row an activity, MATSim plans, or a table with a row a trip and VISTA's fields.
+    zones
+        For a trip table that gives zones: a table of their ids, and polygons or centres. `source` may instead be a
+        folder that holds the trip table and a file named ``zones``.
+    seed
+        Seeds the points that are drawn within those polygons.
+
+    Returns
+    -------
+    DataFrame, or two of them
+        `person_id`, `stop`, `activity`, `lon`, `lat`, `arrive_s`, `depart_s` (seconds from midnight), `flexible_time`
+        and `flexible_place`; and `mode`, of the trip that leaves, if known. A day is kept or left out as a whole.
+    """
+    check_range("seed", seed, 0, whole=True)
+    reading, is_plans, zones = load_diaries(source, Names("diaries", columns), zones)
+    if is_plans:
+        table = plans_table(reading, crs, network)
+    elif is_trip_table(reading):
+        table = vista_table(reading, zones, seed, crs, network)
+    else:
+        table = diaries_table(reading, crs, timezone, dayfirst, network)
+    return reading.finish(table, return_rejected)
 
 
 def read_places(
@@ -71,7 +140,13 @@ def read_places(
     network: Network | None = None,
     return_rejected: bool = False,
 ) -> Any:
-    """Read places."""
+    """Read the places where activities can be done. The options are those of `read_trips`; those for times are unused.
+
+    Returns
+    -------
+    DataFrame, or two of them
+        `place_id`, `activity`, `lon` and `lat`. A line or an area becomes a point on it.
+    """
     names = Names("places", columns)
     reading = Reading(load(source, names), names)
     return reading.finish(places_table(reading, crs, network), return_rejected)

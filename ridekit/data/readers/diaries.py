@@ -1,22 +1,42 @@
-"""Activity diaries, from a row an activity."""
+"""Activity diaries: a table with a row an activity, or one of the other two sources."""
 
+import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ridekit.checks import InputError
 from ridekit.city import Network
 from ridekit.data.readers import values
+from ridekit.data.readers.days import CLOCKS, checked_days, flexibility
+from ridekit.data.readers.files import existing, files_in, open_file
+from ridekit.data.readers.markup import root_tag
+from ridekit.data.readers.names import Names
+from ridekit.data.readers.plans import load_plans
 from ridekit.data.readers.points import read_points
 from ridekit.data.readers.reading import Reading
-from ridekit.data.readers.sequences import group_numbers, in_order, mask_of
+from ridekit.data.readers.sequences import group_numbers, in_order
+from ridekit.data.readers.sources import TABLE_SUFFIX, load, load_file
 from ridekit.data.readers.times import as_zone, parse_fields
 
-DAY_S = 86_400
-CLOCKS = ["arrive_s", "depart_s"]
-# Where a diary does not say what is flexible, an activity is fixed if its name has one of these words.
-FIXED_TIME = "work|school|educat|universit|study"
-FIXED_PLACE = f"{FIXED_TIME}|home"
+
+def load_diaries(source: Any, names: Names, zones: Any) -> tuple[Reading, bool, Any]:
+    """The reading, whether it is of MATSim plans, and the zones: those given, or those in a folder with the table."""
+    if isinstance(source, pd.DataFrame):
+        return Reading(load(source, names), names), False, zones
+    path = existing(source)
+    if path.is_dir():
+        tables = [file for file in files_in(path) if re.fullmatch(f"(?i).*{TABLE_SUFFIX}", file.name)]
+        named = [file for file in tables if file.name.lower().startswith("zones.")]
+        if len(tables) != 2 or len(named) != 1:
+            raise InputError(f"{source} is a folder. Give a file, or a folder with one trip table and one named zones.")
+        tables.remove(named[0])
+        path, zones = tables[0], named[0] if zones is None else zones
+    file = open_file(path)
+    if root_tag(file) in ("population", "plans"):
+        return load_plans(file), True, zones
+    return Reading(load_file(file, names), names), False, zones
 
 
 def diaries_table(
@@ -31,42 +51,6 @@ def diaries_table(
         table["mode"] = reading.text("mode")
     order = in_order(reading, person, "diary", table["arrive_s"])
     return checked_days(reading, table.loc[order.index].assign(stop=order["stop"]))
-
-
-def checked_days(reading: Reading, days: pd.DataFrame) -> pd.DataFrame:
-    """The days, indexed by the source's row, whose times run forwards. They start at 0, and last until midnight."""
-    first, last = days["stop"].to_numpy() == 0, ~days["person_id"].duplicated(keep="last").to_numpy()
-    arrive, depart = (days[field].to_numpy() for field in CLOCKS)
-    arrive = np.where(first & np.isnan(arrive), 0, arrive)
-    depart = np.where(last & np.isnan(depart), np.maximum(arrive, DAY_S), depart)
-    faults = {
-        "no arrival or departure time": np.isnan(arrive + depart),
-        "times run backwards (after midnight, write 25:00 for 01:00)": (depart < arrive)
-        | (arrive < np.where(first, 0, np.roll(depart, 1))),
-        "the diary has one activity, and so no trip": first & last,
-    }
-    for reason, rows in faults.items():
-        reading.reject(mask_of(reading, pd.Series(rows, index=days.index)), reason)
-    broken = days["person_id"].isin(days["person_id"][~reading.kept[days.index]])
-    reading.reject(mask_of(reading, broken), "another row of the diary was left out")
-    return days.assign(arrive_s=arrive, depart_s=depart)[~broken.to_numpy()]
-
-
-def flexibility(reading: Reading, activity: pd.Series) -> dict[str, np.ndarray]:
-    """`flexible_time` and `flexible_place` as given, or else from the name of the activity."""
-    flags = {}
-    for field, fixed in ("flexible_time", FIXED_TIME), ("flexible_place", FIXED_PLACE):
-        flags[field] = ~activity.str.contains(fixed, case=False).to_numpy()
-        if reading.filled(field):
-            text = values.as_value(reading.column(field))
-            given = values.as_flags(text)
-            reading.reject(text.notna() & np.isnan(given), f"{field} is not yes or no")
-            reading.note(text.isna(), f"no {field}, read as no")
-            flags[field] = given == 1
-        else:
-            words = fixed.replace("|", ", ")
-            reading.notes.append(f"There is no {field}, so it is true unless the activity's name has one of: {words}.")
-    return flags
 
 
 def _seconds(reading: Reading, person: np.ndarray, timezone: Any, dayfirst: bool | None) -> dict[str, np.ndarray]:

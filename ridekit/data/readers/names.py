@@ -104,7 +104,7 @@ class Names:
         self.kind, self.usual = kind, FIELDS[kind]
         if not isinstance(columns, Mapping | None):
             raise InputError(f'columns is {columns!r}. Give a dict from our names to yours, such as {{"lon": "X"}}.')
-        columns = columns or {}
+        self.columns = columns = columns or {}
         _check_keys(columns)
         self.own = {field: str(columns[f"{kind}.{field}"]) for field in self.usual if f"{kind}.{field}" in columns}
         self.given = {field: str(columns[field]) for field in self.usual if field in columns} | self.own

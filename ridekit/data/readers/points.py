@@ -13,7 +13,7 @@ from ridekit.city import Network
 from ridekit.data.readers.reading import Reading
 
 NOTABLE_SNAP_M = 100
-POINT, LINE, POLYGON, LINES, POLYGONS = 0, 1, 3, 5, 6
+POINT, LINE, POINTS, LINES = 0, 1, 4, 5  # shapely's numbers for them
 
 
 def as_crs(crs: Any) -> CRS | None:
@@ -23,6 +23,14 @@ def as_crs(crs: Any) -> CRS | None:
         raise InputError(f"crs is {crs!r:.80}, which PROJ does not know. Give a code such as 'EPSG:28992'.") from error
 
 
+def known_crs(name: Any) -> CRS | None:
+    """The system that a file names, or None for one that PROJ does not know, such as MATSim's Atlantis."""
+    try:
+        return as_crs(name)
+    except InputError:
+        return None
+
+
 def in_degrees(xy: np.ndarray) -> np.ndarray:
     return (np.abs(xy) <= (180, 90)).all(axis=-1)
 
@@ -30,7 +38,7 @@ def in_degrees(xy: np.ndarray) -> np.ndarray:
 def system_of(name: str, xy: np.ndarray, declared: Any, given: Any, notes: list[str]) -> CRS:
     """The system that `xy` is in: the source's own, or else the user's `given` one unless they are plainly degrees."""
     xy = xy[np.isfinite(xy).all(axis=1) & xy.any(axis=1)]
-    declared, given = as_crs(declared), as_crs(given)
+    declared, given = known_crs(declared), as_crs(given)
     small = len(xy) == 0 or (np.abs(xy) <= 180).all(axis=1).mean() >= 0.5
     if declared and (declared.is_projected or (declared.is_geographic and small)):
         return declared
@@ -67,7 +75,7 @@ def shapes_of(reading: Reading) -> np.ndarray:
         shapes[rows] = parse(shapes[rows], on_invalid="ignore")
     shapes[~shapely.is_geometry(shapes)] = None
     shapes[shapely.is_empty(shapes)] = None
-    single = np.isin(shapely.get_type_id(shapes), [4, LINES]) & (shapely.get_num_geometries(shapes) == 1)
+    single = np.isin(shapely.get_type_id(shapes), [POINTS, LINES]) & (shapely.get_num_geometries(shapes) == 1)
     shapes[single] = shapely.get_geometry(shapes[single], 0)
     return shapes
 
@@ -120,6 +128,14 @@ def check_network(reading: Reading, points: np.ndarray, network: Network | None,
         raise InputError(
             f"{reading.name}: {(kept & ~far).sum():,} of {kept.sum():,} rows lie within {limit:g} m of the network, "
             f"but {swapped.sum():,} do with lon and lat swapped. {fix}."
+        )
+    if far[kept].all():
+        here = np.median(points[kept].reshape(-1, 2), axis=0)
+        there = network.snap(here, max_snap_m=math.inf).points[0]
+        raise InputError(
+            f"{reading.name}: none of {kept.sum():,} rows lies within {limit:g} m of the network. They are around "
+            f"({here[0]:.4f}, {here[1]:.4f}), and its nearest street is at ({there[0]:.4f}, {there[1]:.4f}). "
+            "Check crs, and that the network covers the area."
         )
     reading.reject(swapped, "lon and lat swapped")
     reading.reject(far, f"more than {limit:g} m from any street that can be driven to and from")

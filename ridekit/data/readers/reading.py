@@ -107,17 +107,17 @@ class Reading:
 
     def reject_groups(self, groups: np.ndarray, reason: str, rows: Any = None) -> None:
         """Leave out every group that has one of `rows`: by default, that has lost a row."""
-        self.reject(np.isin(groups, groups[~self.kept if rows is None else np.asarray(rows) & self.kept]), reason)
+        self.reject(np.isin(groups, groups[~self.kept if rows is None else rows]), reason)
 
     def repeats(self, *keys: Any) -> np.ndarray:
         """The kept rows whose keys an earlier kept row has."""
         table = pd.DataFrame(dict(enumerate(keys)))[self.kept]
         return table.duplicated().reindex(self.cells.index, fill_value=False).to_numpy()
 
-    def note(self, rows: Any, had: str) -> None:
+    def note(self, rows: Any, had: str, *, noun: str = "row") -> None:
         """Report what was mended in `rows`, a mask."""
         if count := int((np.asarray(rows, dtype=bool) & self.kept).sum()):
-            self.notes.append(f"{values.counted(count, 'row')} had {had}.")
+            self.notes.append(f"{values.counted(count, noun)} had {had}.")
 
     def rejected(self) -> pd.DataFrame:
         """The rows left out: `row`, `reason`, and the source's own values."""
@@ -129,7 +129,7 @@ class Reading:
         front = pd.DataFrame({"row": self.rows[out], "reason": reasons})
         return pd.concat([front, cells.reset_index(drop=True)], axis=1)
 
-    def summary(self) -> list[str]:
+    def summary(self, *, noun: str = "row") -> list[str]:
         """Sentences that give the counts by reason, and the notes. With no row left, an error that gives them."""
         counts = np.bincount(self._reason, minlength=len(self._reasons))
         order = [reason for reason in np.argsort(-counts, kind="stable") if reason]
@@ -141,7 +141,7 @@ class Reading:
                 "Check the values, and that columns, crs and the network suit them."
             )
         lost = len(self) - counts[0]
-        return [f"Left out {lost:,} of {len(self):,} rows ({lost / len(self):.1%}): {reasons}."][:lost] + self.notes
+        return [f"Left out {lost:,} of {len(self):,} {noun}s ({lost / len(self):.1%}): {reasons}."][:lost] + self.notes
 
     def finish(self, table: pd.DataFrame, return_rejected: bool) -> Any:
         if sentences := self.summary():

@@ -36,13 +36,10 @@ def in_order(reading: Reading, groups: np.ndarray, whole: str, clock: pd.Series 
         rank = np.where(timed, clock.rank(method="first"), rank)
     reading.reject_groups(groups, f"another row of the {whole} was left out")
     if reading.filled("stop"):
-        shared = reading.repeats(groups, rank)
-        if shared.any():
-            reading.reject(
-                reading.repeats(*(cells.astype("str") for _, cells in reading.cells.items())),
-                "a copy of an earlier row",
-            )
-        reading.reject_groups(groups, f"two rows of the {whole} have one stop number", shared)
+        if reading.repeats(groups, rank).any():
+            copies = reading.repeats(*(cells.astype("str") for _, cells in reading.cells.items()))
+            reading.reject(copies, "a copy of an earlier row")
+        reading.reject_groups(groups, f"two rows of the {whole} have one stop number", reading.repeats(groups, rank))
     rows = np.lexsort((rank, groups))
     rows = rows[reading.kept[rows]]
     table = pd.DataFrame({"group": groups[rows]}, index=rows)

@@ -14,6 +14,7 @@ from ridekit.data.readers.names import Names
 from ridekit.data.readers.sheet import Sheet, from_frame
 from ridekit.data.readers.spreadsheet import read_spreadsheet
 
+TABLE_SUFFIX = r"\.(csv|tsv|txt|xlsx|parquet|geojson|json|gpkg|shp)(\.gz|\.bz2|\.xz|\.zip)?"
 FORMATS = "CSV, TSV, xlsx, Parquet, GeoJSON, GeoPackage or a shapefile"
 
 

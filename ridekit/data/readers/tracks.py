@@ -1,21 +1,33 @@
 """GPS tracks, from a table, a GPX file, or a folder of GPX or GeoLife files."""
 
+import warnings
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ridekit.checks import DataWarning
 from ridekit.city import Network
+from ridekit.data.geolife import HEADER_LINES, read_geolife
+from ridekit.data.readers.files import check_size, existing, open_file
 from ridekit.data.readers.names import Names
 from ridekit.data.readers.points import read_points
 from ridekit.data.readers.reading import Reading
 from ridekit.data.readers.sheet import Sheet
 from ridekit.data.readers.sources import load
+from ridekit.data.readers.spatial import read_gpx
 from ridekit.data.readers.times import read_times, time_field
+from ridekit.data.readers.values import counted
 
 
 def load_tracks(source: Any, names: Names) -> Sheet:
-    return load(source, names)
+    if isinstance(source, pd.DataFrame):
+        return load(source, names)
+    path = existing(source)
+    if path.suffix.lower() == ".plt" or (path.is_dir() and not _gpx_files(path)):
+        return _load_geolife(path)
+    return _load_gpx_folder(path) if path.is_dir() else load(path, names)
 
 
 def tracks_table(
@@ -50,9 +62,7 @@ def tracks_table(
 def _track_ids(reading: Reading) -> pd.Series:
     users = reading.text("user") if reading.filled("user") else None
     if "track_id" not in reading:
-        reading.notes.append(
-            f"There is no track_id, so {'all' if users is None else 'each user’s'} fixes are one track."
-        )
+        reading.notes.append(f"There is no track_id, so {'the table' if users is None else 'each user'} is one track.")
         return pd.Series("1", index=reading.cells.index, dtype="str") if users is None else users
     ids = reading.text("track_id")
     if (
@@ -66,3 +76,33 @@ def _track_ids(reading: Reading) -> pd.Series:
         reading.notes.append("Users share track ids, so each id now starts with its user.")
         return (users + "/" + ids).fillna(ids)
     return ids
+
+
+def _gpx_files(folder: Path) -> list[Path]:
+    paths = sorted(folder.rglob("*.[gG][pP][xX]*"))
+    return [path for path in paths if path.is_file() and not path.name.startswith(".")]
+
+
+def _load_gpx_folder(folder: Path) -> Sheet:
+    """Ids start with the file's name, and rows count within each file."""
+    parts = []
+    for path in _gpx_files(folder):
+        cells = read_gpx(open_file(path)).cells
+        stem = path.relative_to(folder).as_posix().removesuffix(".gz")[: -len(".gpx")]
+        parts.append(cells.assign(track_id=f"{stem}/" + cells["track_id"]))
+    check_size(folder.name, sum(map(len, parts)))
+    return Sheet(folder.resolve().name, pd.concat(parts))
+
+
+def _load_geolife(path: Path) -> Sheet:
+    """Every line of every file, the unreadable ones too, numbered within its file."""
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        fixes, bad = read_geolife(path, return_rejected=True)
+    check_size(path.name, len(fixes))
+    if len(bad):
+        fixes.index = np.delete(np.arange(len(fixes) + len(bad)), bad.index)
+        fixes = pd.concat([fixes, bad[fixes.columns]]).sort_index()
+    files = fixes.groupby("track_id", observed=False)
+    empty = int((files.size() == 0).sum())
+    notes = [f"{counted(empty, 'file')} had no fix."] * bool(empty)
+    return Sheet(path.resolve().name, fixes.set_axis(files.cumcount() + HEADER_LINES + 1), notes=notes)

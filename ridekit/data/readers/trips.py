@@ -126,7 +126,6 @@ def _fill_blanks(reading: Reading, stops: pd.DataFrame) -> pd.DataFrame:
     if "role" in stops:
         reading.note(mask_of(reading, first & stops["role"].isna()), "no role, read as either")
         stops["role"] = stops["role"].fillna("either")
-    if "seats" in stops:
-        reading.note(mask_of(reading, first & stops["seats"].isna()), "no seats, read as 0")
-        stops["seats"] = stops["seats"].fillna(0).astype(int)
+    if "seats" in stops and stops["seats"].notna().all():
+        stops["seats"] = stops["seats"].astype(int)
     return stops

@@ -1,7 +1,5 @@
 """Cells as text, numbers and yes or no, however they are spelled."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
@@ -75,8 +73,7 @@ def as_flags(text: pd.Series) -> np.ndarray:
 
 def counted(count: int, noun: str) -> str:
     """``1 row``, ``2,000 rows``."""
-    plural = re.sub(r"(x)$", r"\1e", noun) + "s"
-    return f"{count:,} {noun if count == 1 else plural}"
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _unhashable(cells: pd.Series) -> bool:

@@ -1,0 +1,34 @@
+"""networkx graphs, as osmnx makes them, and their GraphML files."""
+
+from typing import Any
+
+import pandas as pd
+
+from ridekit.data.networks.streets import Streets
+from ridekit.data.readers.files import File, parsing
+from ridekit.data.readers.sheet import from_frame
+
+
+def read_graphml(file: File) -> Streets:
+    """networkx keeps the values as text, where osmnx would stop at ids that are not numbers."""
+    import networkx
+
+    with file.open() as stream, parsing(file.name, "GraphML"):
+        return from_graph(file.name, networkx.read_graphml(stream, force_multigraph=True))
+
+
+def from_graph(name: str, graph: Any) -> Streets:
+    nodes = pd.DataFrame([data | {"node_id": str(node)} for node, data in graph.nodes(data=True)])
+    if {"x", "y"} <= set(nodes) and graph.graph.get("crs"):
+        nodes = nodes[["node_id", "x", "y"]]
+    edges = pd.DataFrame([_edge(graph, *edge) for edge in graph.edges(data=True)])
+    directed = None if "oneway" in edges and not graph.is_directed() else graph.is_directed()
+    if "speed_kph" in edges and "maxspeed" in edges:
+        edges["speed_kph"] = edges["speed_kph"].astype(object).fillna(edges["maxspeed"])
+    return Streets(name, from_frame(name, nodes), from_frame(name, edges), graph.graph.get("crs"), directed)
+
+
+def _edge(graph: Any, u: Any, v: Any, data: dict[str, Any]) -> dict[str, Any]:
+    """osmnx's undirected graphs keep the direction of a one-way street in `from` and `to`."""
+    turned = not graph.is_directed() and str(data.get("from")) == str(v)
+    return data | {"from": str(v if turned else u), "to": str(u if turned else v)}

@@ -1,0 +1,50 @@
+"""What every source of diaries shares: the checks on a day's times, and which activities are flexible."""
+
+import numpy as np
+import pandas as pd
+
+from ridekit.data.readers import values
+from ridekit.data.readers.reading import Reading
+from ridekit.data.readers.sequences import mask_of
+
+DAY_S = 86_400
+CLOCKS = ["arrive_s", "depart_s"]
+# Where a diary does not say what is flexible, an activity is fixed if its name has one of these words.
+FIXED_TIME = "work|school|educat|universit|study"
+FIXED_PLACE = f"{FIXED_TIME}|home"
+
+
+def checked_days(reading: Reading, days: pd.DataFrame) -> pd.DataFrame:
+    """The days, indexed by the source's row, whose times run forwards. They start at 0, and last until midnight."""
+    first, last = days["stop"].to_numpy() == 0, ~days["person_id"].duplicated(keep="last").to_numpy()
+    arrive, depart = (days[field].to_numpy() for field in CLOCKS)
+    arrive = np.where(first & np.isnan(arrive), 0, arrive)
+    depart = np.where(last & np.isnan(depart), np.maximum(arrive, DAY_S), depart)
+    faults = {
+        "no arrival or departure time": np.isnan(arrive + depart),
+        "times run backwards (after midnight, write 25:00 for 01:00)": (depart < arrive)
+        | (arrive < np.where(first, 0, np.roll(depart, 1))),
+        "the diary has one activity, and so no trip": first & last,
+    }
+    for reason, rows in faults.items():
+        reading.reject(mask_of(reading, pd.Series(rows, index=days.index)), reason)
+    broken = days["person_id"].isin(days["person_id"][~reading.kept[days.index]])
+    reading.reject(mask_of(reading, broken), "another row of the diary was left out")
+    return days.assign(arrive_s=arrive, depart_s=depart)[~broken.to_numpy()]
+
+
+def flexibility(reading: Reading, activity: pd.Series, *, given: bool = True) -> dict[str, np.ndarray]:
+    """`flexible_time` and `flexible_place` from their columns, if those are `given`, or else from the name of the activity."""
+    flags = {}
+    for field, fixed in ("flexible_time", FIXED_TIME), ("flexible_place", FIXED_PLACE):
+        flags[field] = ~activity.str.contains(fixed, case=False).to_numpy()
+        if given and reading.filled(field):
+            text = values.as_value(reading.column(field))
+            flag = values.as_flags(text)
+            reading.reject(text.notna() & np.isnan(flag), f"{field} is not yes or no")
+            reading.note(text.isna(), f"no {field}, read as no")
+            flags[field] = flag == 1
+        else:
+            words = fixed.replace("|", ", ")
+            reading.notes.append(f"There is no {field}, so it is true unless the activity's name has one of: {words}.")
+    return flags
