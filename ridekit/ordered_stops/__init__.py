@@ -1,4 +1,4 @@
-"""Ridesharing among trips with ordered stops (D'Andrea, Lazzerini and Marcelloni), its exact optimum, and full plans."""
+"""Ridesharing among trips with ordered stops (D'Andrea, Lazzerini and Marcelloni), its exact optimum, and plans."""
 
 from ridekit.ordered_stops.assignment import Assignment
 from ridekit.ordered_stops.calls import assign, recommend

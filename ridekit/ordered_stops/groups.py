@@ -6,7 +6,7 @@ from numba import njit
 from ridekit.checks import InputError
 from ridekit.ordered_stops.problem import FAR, Problem
 from ridekit.ordered_stops.search import partners
-from ridekit.ordered_stops.shared import Roads, shared_length
+from ridekit.ordered_stops.shared import AS_DRIVEN, RELAXED, Roads, shared_length
 
 MAX_GROUPS = 20_000_000
 
@@ -15,8 +15,10 @@ def generate_groups(problem: Problem, roads: Roads, passengers: int, candidates:
     """Rows of a driver and passengers, padded with -1, and the millimetres that each saves."""
     everyone = np.flatnonzero(problem.rides)
     groups, savings, total = [np.empty((0, passengers + 1), np.int32)], [np.empty(0, np.int64)], 0
-    for driver in np.flatnonzero(problem.drives):
-        rows = _groups_of(problem, roads, driver, everyone, passengers, candidates)
+    for driver in np.flatnonzero(problem.drives).tolist():
+        rivals, _ = partners(problem, roads, driver, everyone, candidates, FAR, True)
+        rivals = rivals[np.argsort(-problem.own[rivals], kind="stable")]
+        rows = _groups_of(problem, roads, driver, rivals, passengers).reshape(-1, passengers + 2)
         groups.append(rows[:, :-1].astype(np.int32))
         savings.append(rows[:, -1].copy())
         total += len(rows)
@@ -29,21 +31,16 @@ def generate_groups(problem: Problem, roads: Roads, passengers: int, candidates:
 
 
 @njit(cache=True)
-def _groups_of(
-    problem: Problem, roads: Roads, driver: int, among: np.ndarray, passengers: int, candidates: int
-) -> np.ndarray:
-    """Every subset of a driver's best partners that saves more than the subsets from which it was grown.
+def _groups_of(problem: Problem, roads: Roads, driver: int, rivals: np.ndarray, passengers: int) -> np.ndarray:
+    """Every subset of `rivals`, who come longest first, that saves more than the subsets from which it was grown.
 
     A pair that loses distance may be part of a triple that saves some, so a branch ends on its length alone: when it is
     too long to pay even if all further passengers rode for nothing.
     """
-    rivals, _ = partners(problem, roads, driver, among, candidates, FAR, True)
     own = problem.own
-    rivals = rivals[np.argsort(-own[rivals], kind="mergesort")]
-    ahead = np.concatenate((np.zeros(1, np.int64), np.cumsum(own[rivals])))
     group, position = np.full(passengers + 1, driver), np.zeros(passengers + 1, np.int64)
     alone, to_beat = np.full(passengers + 1, own[driver]), np.zeros(passengers + 1, np.int64)
-    rows, size = [np.int64(0)][:0], 1
+    rows, size = [FAR][:0], 1
     while size:
         i = position[size]
         if i == len(rivals):
@@ -52,17 +49,20 @@ def _groups_of(
         position[size] += 1
         group[size], alone[size], to_beat[size] = rivals[i], alone[size - 1] + own[rivals[i]], to_beat[size - 1]
         pays_under = alone[size] - to_beat[size]
-        free_riders = ahead[min(i + 1 + passengers - size, len(rivals))] - ahead[i + 1]
-        length = shared_length(problem, roads, group[: size + 1], pays_under + free_riders, True)
+        free_riders = 0
+        for other in rivals[i + 1 : i + 1 + passengers - size]:
+            free_riders += own[other]
+        length = shared_length(problem, roads, group[: size + 1], pays_under + free_riders, RELAXED)
         if length == FAR:
             continue
         if length < pays_under and not roads.metric:
-            length = shared_length(problem, roads, group[: size + 1], pays_under, False)
+            length = shared_length(problem, roads, group[: size + 1], pays_under, AS_DRIVEN)
         if length < pays_under:
             to_beat[size] = alone[size] - length
-            rows.extend([group[k] if k <= size else -1 for k in range(passengers + 1)])
+            for k in range(passengers + 1):
+                rows.append(group[k] if k <= size else -1)
             rows.append(to_beat[size])
         if size < passengers:
             size += 1
             position[size] = i + 1
-    return np.array(rows).reshape(-1, passengers + 2)
+    return np.array(rows)

@@ -44,14 +44,17 @@ def _label(forward: Adjacency, backward: Adjacency, order: np.ndarray) -> tuple[
     for rank, hub in enumerate(order):
         if longest == entries.shape[2]:
             wider = np.empty((2, nodes, longest + longest // 2, 2), np.int64)
-            wider[:, :, :longest] = entries
+            for side, node, k, column in np.ndindex(entries.shape):
+                wider[side, node, k, column] = entries[side, node, k, column]
             entries = wider
         for side in range(2):
             known = entries[side, hub, : sizes[side, hub]]
-            via[known[:, 0]] = known[:, 1]
+            for k in range(len(known)):
+                via[known[k, 0]] = known[k, 1]
             graph = backward if side else forward
             longest = max(longest, _spread(graph, hub, rank, via, best, entries[1 - side], sizes[1 - side]))
-            via[known[:, 0]] = NEVER
+            for k in range(len(known)):
+                via[known[k, 0]] = NEVER
     return entries, sizes
 
 

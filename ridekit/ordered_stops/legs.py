@@ -108,8 +108,8 @@ def _fill_from_hubs(legs: Legs, origins: np.ndarray, destinations: np.ndarray, o
             key, slot = a * len(doors) + b, (a * 40503 + b) % MEMO_SLOTS
             if memo[slot, 0] != key:
                 if not marked:
-                    _mark(doors, first, entries, via, a, True)
                     marked = True
+                    _mark(doors, first, entries, via, a, marked)
                 cost = min(_through_hubs(doors, first, entries, via, b), _along_segment(legs.places, doors, a, b))
                 memo[slot, 0], memo[slot, 1] = key, cost
             out[i, j, upper], out[i, j, 1 - upper] = memo[slot, 1] >> SHIFT, memo[slot, 1] & LOWER_HALF
@@ -117,7 +117,7 @@ def _fill_from_hubs(legs: Legs, origins: np.ndarray, destinations: np.ndarray, o
             _mark(doors, first, entries, via, a, False)
 
 
-@njit(cache=True)
+@njit(cache=True, inline="always")
 def _mark(doors: np.ndarray, first: np.ndarray, entries: np.ndarray, via: np.ndarray, a: int, on: bool) -> None:
     """Note in `via` the cost from stop `a` to each of its hubs, or wipe the notes."""
     for door in range(2):
@@ -127,7 +127,7 @@ def _mark(doors: np.ndarray, first: np.ndarray, entries: np.ndarray, via: np.nda
                 via[entries[k, 0]] = min(via[entries[k, 0]], cost + entries[k, 1]) if on else NEVER
 
 
-@njit(cache=True)
+@njit(cache=True, inline="always")
 def _through_hubs(doors: np.ndarray, first: np.ndarray, entries: np.ndarray, via: np.ndarray, b: int) -> int:
     best = NEVER
     for door in range(2):
@@ -140,7 +140,7 @@ def _through_hubs(doors: np.ndarray, first: np.ndarray, entries: np.ndarray, via
     return best
 
 
-@njit(cache=True)
+@njit(cache=True, inline="always")
 def _along_segment(places: np.ndarray, doors: np.ndarray, a: int, b: int) -> int:
     """The cost between two stops of one segment without leaving it, from their costs to its first node."""
     if places[a, 0] != places[b, 0]:

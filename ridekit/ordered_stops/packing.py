@@ -135,8 +135,9 @@ def _descend(groups: np.ndarray, savings: np.ndarray, prices: np.ndarray, step: 
                 for k in range(groups.shape[1]):
                     if groups[row, k] >= 0:
                         demand[groups[row, k]] += 1
-        prices = np.maximum(prices + step * np.minimum(demand, 5), 0)
-        mean += (prices - mean) * 0.05
+        for trip in range(len(prices)):
+            prices[trip] = max(prices[trip] + step * min(demand[trip], 5), 0)
+            mean[trip] += (prices[trip] - mean[trip]) * 0.05
     return mean
 
 
@@ -147,6 +148,6 @@ def _greedy(groups: np.ndarray, order: np.ndarray, trips: int) -> np.ndarray:
         chosen[k] = True
         for trip in groups[row]:
             chosen[k] &= trip < 0 or not taken[trip]
-        if chosen[k]:
-            taken[groups[row]] = True
+        for trip in groups[row]:
+            taken[trip] |= chosen[k]
     return order[chosen]

@@ -95,9 +95,10 @@ class Paths:
         windows = time_windows(self._table, first, self._steps[:, 1], limits)
         self._epoch, (self._has_car, rides) = windows.epoch, roles(starts)
         if windows.late_alone.any():
+            late = starts["trip_id"][windows.late_alone].tolist()
             warnings.warn(
-                f"{windows.late_alone.sum():,} of {len(own):,} trips, such as {self._ids[windows.late_alone.argmax()]!r},"
-                " miss a time window even when driven alone. They stay alone; widen their windows to let them share.",
+                f"{len(late):,} of {len(own):,} trips, such as {late[0]!r}, miss a time window even when driven alone. "
+                "They stay alone; widen their windows to let them share.",
                 DataWarning,
                 stacklevel=2,
             )
@@ -151,7 +152,7 @@ class Paths:
         return build_dag(self._sizes[numbers].tolist(), legs[..., 0] / 1000)
 
     def prototypes(self, count: int = 10, *, seed: int = 0) -> pd.DataFrame:
-        """A trips table of prototype paths among these trips' stops: 2 to 5 stops and 200 m to 4 km, in every quarter."""
+        """Prototype paths among these trips' stops, as a trips table: 2 to 5 stops, 200 m to 4 km, in each quarter."""
         return draw_prototypes(self._stops, self._network, count=count, seed=seed)
 
     def vectors(self, prototypes: pd.DataFrame) -> pd.DataFrame:
@@ -184,7 +185,7 @@ class Paths:
             best_group(self._problem, self._roads, driver, among[driver], int(passengers))
             if self._problem.drives[driver]
             else np.array([driver])
-            for driver in np.flatnonzero(self._has_car)
+            for driver in np.flatnonzero(self._has_car).tolist()
         ]
         return self._rides(groups, [self._visits(group) for group in groups])
 
@@ -198,8 +199,8 @@ class Paths:
         subsets = len(self) * sum(math.comb(tried, size) for size in range(1, passengers + 1))
         if subsets > MAX_SUBSETS:
             raise InputError(
-                f"{len(self):,} trips with {tried:,} candidates each and up to {passengers} passengers make {subsets:,} "
-                f"groups, and the limit is {MAX_SUBSETS:,}. Lower candidates or passengers."
+                f"{len(self):,} trips with {tried:,} candidates each and up to {passengers} passengers make "
+                f"{subsets:,} groups, and the limit is {MAX_SUBSETS:,}. Lower candidates or passengers."
             )
         groups, savings = generate_groups(problem, self._roads, passengers, tried)
         chosen, bound = pack(groups, savings, len(self))

@@ -1,15 +1,15 @@
 """A trips table and its limits, as the whole-number arrays that the compiled search reads."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ridekit.checks import InputError, check_choice, check_range
 
-FAR = 1 << 60
-"""No limit, or no route. A few of them add without overflow."""
+FAR: Any = np.int64(1 << 60)
+"""No limit, or no route. A few add without overflow. For a Python int, numba would compile each callee again."""
 ROLES = ["driver", "rider", "either"]
 
 

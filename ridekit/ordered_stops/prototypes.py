@@ -28,7 +28,7 @@ def draw_prototypes(places: Stops, network: Network, *, count: int, seed: int) -
     paths = []
     for number in range(count):
         starts = np.flatnonzero(quarter == number % 4) if number % 4 in quarter else np.arange(len(xy))
-        start, stops, wanted_m = rng.choice(starts), rng.integers(STOPS[0], STOPS[1] + 1), rng.uniform(*LENGTH_M)
+        start, stops, wanted_m = rng.choice(starts), int(rng.integers(STOPS[0], STOPS[1] + 1)), rng.uniform(*LENGTH_M)
         walks = np.array([_walk(rng, xy, start, stops, wanted_m * rng.uniform(0.3, 1)) for _ in range(TRIES)])
         lengths = network.leg_lengths(places[walks[:, :-1].ravel()], places[walks[:, 1:].ravel()])
         lengths = lengths.reshape(TRIES, -1).sum(axis=1)

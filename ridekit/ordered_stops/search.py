@@ -7,7 +7,7 @@ import numpy as np
 from numba import njit
 
 from ridekit.ordered_stops.problem import FAR, Problem
-from ridekit.ordered_stops.shared import Roads, shared_length
+from ridekit.ordered_stops.shared import AS_DRIVEN, RELAXED, Roads, shared_length
 
 FIRST_GUESS_FROM = 8
 ROUNDING_MM = 10
@@ -25,7 +25,7 @@ def partners(
     rides, party, shortest_ride, seats = problem.rides, problem.party, problem.shortest_ride, problem.seats[driver]
     opens, closes = earliest[first[driver]], min(latest[first[driver + 1] - 1], problem.last_call[driver])
     limit = min(limit, problem.longest_drive[driver] + 1)
-    pair, heap = np.array([driver, driver]), [(np.int64(0), np.int64(0))][:0]
+    pair, heap = np.full(2, driver), [(FAR, FAR)][:0]
     for other in among:
         if other == driver or not rides[other] or party[other] > seats:
             continue
@@ -36,7 +36,7 @@ def partners(
         if _gap(ends, driver, other, 0) + shortest_ride[other] + _gap(ends, driver, other, 1) >= under + ROUNDING_MM:
             continue
         pair[1] = other
-        length = shared_length(problem, roads, pair, under, True)
+        length = shared_length(problem, roads, pair, under, RELAXED)
         if length < FAR:
             heapq.heappush(heap, (credit - length, -other))
             if len(heap) > keep:
@@ -54,15 +54,19 @@ def _gap(ends: np.ndarray, a: int, b: int, end: int) -> float:
     return math.sqrt(x * x + y * y + z * z)
 
 
-@njit(cache=True)
 def best_group(problem: Problem, roads: Roads, driver: int, among: np.ndarray, passengers: int) -> np.ndarray:
-    """The driver, then the passengers with the shortest shared path: as many as asked, or as the limits allow."""
-    near, near_lengths = partners(problem, roads, driver, among, FIRST_GUESS_FROM + passengers, FAR, False)
+    """The driver, then the passengers with the shortest shared path: as many as asked, or as the limits allow.
+
+    The best group of the few nearest gives a limit, and only who fits under it as a single passenger can do better.
+    """
+    few = FIRST_GUESS_FROM + passengers
+    near, near_lengths = partners(problem, roads, driver, among, few, FAR, False)
     for size in range(min(passengers, len(near)), 0, -1):
         group, length = _branch(problem, roads, driver, near, near_lengths, size, FAR)
-        if len(near) == FIRST_GUESS_FROM + passengers and length >= near_lengths[-1]:
-            rivals, lengths = partners(problem, roads, driver, among, len(among), length + 1, False)
-            group, length = _branch(problem, roads, driver, rivals, lengths, size, min(length + 1, FAR))
+        if len(near) == few < len(among) and length >= near_lengths[-1]:
+            limit = min(length + 1, FAR)
+            rivals, lengths = partners(problem, roads, driver, among, len(among), limit, False)
+            group, length = _branch(problem, roads, driver, rivals, lengths, size, limit)
         if length < FAR:
             group[1:].sort()
             return group
@@ -76,14 +80,15 @@ def _branch(
     """The first best group of `size` passengers under `limit`, and its length.
 
     At each depth the rivals are sorted by the length with them added. We branch on the worst one that the group takes,
-    and choose the rest from those before it, so good groups come first and the first rival over the limit ends a branch.
+    and choose the rest from those before it: good groups come first, and one rival over the limit ends a branch.
     """
     group = np.full(size + 1, driver)
     best, best_length = group.copy(), FAR
     who, bound = np.empty((size, len(rivals)), np.int64), np.empty((size, len(rivals)), np.int64)
     count, position = np.zeros(size, np.int64), np.zeros(size, np.int64)
-    who[0], bound[0], count[0], position[0] = rivals, lengths, len(rivals), size - 1
-    depth = 0
+    for i in range(len(rivals)):
+        who[0, i], bound[0, i] = rivals[i], lengths[i]
+    depth, count[0], position[0] = 0, len(rivals), size - 1
     while depth >= 0:
         i = position[depth]
         if i >= count[depth] or bound[depth, i] >= limit:
@@ -92,15 +97,14 @@ def _branch(
         position[depth] += 1
         group[depth + 1] = who[depth, i]
         if depth == size - 1:
-            length = bound[depth, i] if roads.metric else shared_length(problem, roads, group, limit, False)
+            length = bound[depth, i] if roads.metric else shared_length(problem, roads, group, limit, AS_DRIVEN)
             if length < limit:
-                best[:] = group
-                best_length = limit = length
+                best, best_length, limit = group.copy(), length, length
             continue
         kept, under = 0, limit
         for other in who[depth, :i]:
             group[depth + 2] = other
-            length = shared_length(problem, roads, group[: depth + 3], under, True)
+            length = shared_length(problem, roads, group[: depth + 3], under, RELAXED)
             if length < FAR:
                 _insert(who[depth + 1], bound[depth + 1], kept, other, length)
                 kept += 1
@@ -111,7 +115,7 @@ def _branch(
     return best, best_length
 
 
-@njit(cache=True)
+@njit(cache=True, inline="always")
 def _insert(who: np.ndarray, bound: np.ndarray, count: int, other: int, length: int) -> None:
     while count and bound[count - 1] > length:
         who[count], bound[count] = who[count - 1], bound[count - 1]

@@ -5,7 +5,7 @@ limits the shortest label is the only one kept. A window or a cap on a rider's d
 earlier, or that took the rider on later, so a state keeps every label that no other beats in all those respects.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -15,9 +15,11 @@ from ridekit.ordered_stops.legs import Legs, fill_legs
 from ridekit.ordered_stops.problem import FAR, Problem
 
 MAX_NODES = 2_000_000
-MAX_LABELS = 4_000_000
+MAX_LABELS = 4**11
 # A label's columns. From NEXT on: each traveller's next stop, then the length by which each must be home.
 STATE, STOP, PARENT, SIBLING, LENGTH, CLOCK, LOAD, NEXT = range(8)
+RELAXED: Any = np.True_
+AS_DRIVEN: Any = np.False_
 _TOO_MANY = f"One group needs over {MAX_LABELS:,} labels. Take fewer passengers, or narrow the time windows."
 
 
@@ -46,7 +48,7 @@ def shared_length(problem: Problem, roads: Roads, group: np.ndarray, limit: int,
 @njit(cache=True)
 def shared_visits(problem: Problem, roads: Roads, group: np.ndarray) -> np.ndarray:
     """The best route as rows of (stop, millimetres, clock); no rows if the limits allow none."""
-    stops, labels, label = _solve(problem, roads, group, FAR, False)
+    stops, labels, label = _solve(problem, roads, group, FAR, AS_DRIVEN)
     visits = np.empty((len(stops) if label >= 0 else 0, 3), np.int64)
     for k in range(len(visits) - 1, -1, -1):
         visits[k, 0], visits[k, 1], visits[k, 2] = (
@@ -74,7 +76,9 @@ def _solve(
     if not roads.metric:
         low = np.empty_like(legs)
         fill_legs(roads.other, stops, stops, low)
-        low = np.minimum(low, legs)
+        for i in range(len(stops)):
+            for j in range(len(stops)):
+                low[i, j, 0], low[i, j, 1] = min(low[i, j, 0], legs[i, j, 0]), min(low[i, j, 1], legs[i, j, 1])
     limit = min(limit, problem.longest_drive[group[0]] + 1)
     labels, best = _sweep(problem, group, first, stops, low if relaxed else legs, low, limit)
     return stops, labels, best
@@ -93,8 +97,9 @@ def _sweep(
     """Extend labels in the order in which they were made, which is by number of stops; give the best finished one."""
     people, end, seats = len(group), first[1] - 1, problem.seats[group[0]]
     home_by, party, longest_ride = NEXT + people, problem.party, problem.longest_ride
-    earliest, latest = problem.earliest[stops], problem.latest[stops]
-    timed = latest.min() < FAR
+    earliest, latest, timed = problem.earliest, problem.latest, False
+    for stop in stops:
+        timed |= latest[stop] < FAR
     # The least that is left from each stop to its traveller's last one, and from there to the driver's.
     rest, stride, states = np.zeros((len(stops), 2), np.int64), np.empty(people, np.int64), people
     for r in range(people):
@@ -105,16 +110,14 @@ def _sweep(
             rest[k, 0], rest[k, 1] = rest[k + 1, 0] + low[k, k + 1, 0], rest[k + 1, 1] + low[k, k + 1, 0]
     newest = np.full(states, -1, np.int32)
     labels, new = np.empty((64, home_by + people), np.int64), np.zeros(home_by + people, np.int64)
-    new[PARENT], new[CLOCK], new[NEXT:home_by], new[home_by:] = -1, earliest[0], first[:-1], FAR
-    new[NEXT] = 1
-    labels[0] = new
-    count, best, at = int(earliest[0] <= latest[0]), -1, -1
+    labels[0], labels[0, PARENT], labels[0, CLOCK] = 0, -1, earliest[stops[0]]
+    for r in range(people):
+        labels[0, NEXT + r], labels[0, home_by + r] = first[r] + (r == 0), FAR
+    count, best, at = 1, -1, -1
     while at + 1 < count:
         at += 1
         if count + people > len(labels):
             labels = _grown(labels)
-        if labels[at, LENGTH] >= limit:
-            continue
         waiting = 0
         for r in range(1, people):
             waiting += labels[at, NEXT + r] < first[r + 1]
@@ -123,16 +126,16 @@ def _sweep(
             if stop == first[r + 1] or (stop == end and waiting):
                 continue
             length = labels[at, LENGTH] + legs[labels[at, STOP], stop, 0]
-            clock = max(labels[at, CLOCK] + legs[labels[at, STOP], stop, 1], earliest[stop])
+            clock = max(labels[at, CLOCK] + legs[labels[at, STOP], stop, 1], earliest[stops[stop]])
             boards, leaves = r > 0 and stop == first[r], r > 0 and stop == first[r + 1] - 1
             load = labels[at, LOAD] + party[group[r]] * (int(boards) - int(leaves))
-            doomed = length + rest[stop, 1] >= limit or clock > latest[stop] or load > seats
+            doomed = length + rest[stop, 1] >= limit or clock > latest[stops[stop]] or load > seats
             for q in range(people):
                 ahead = labels[at, NEXT + q]
                 if ahead < first[q + 1]:
                     reach = length + low[stop, ahead, 0]
                     doomed |= reach + rest[ahead, 1] >= limit or reach + rest[ahead, 0] > labels[at, home_by + q]
-                    doomed |= timed and clock + low[stop, ahead, 1] > latest[ahead]
+                    doomed |= timed and clock + low[stop, ahead, 1] > latest[stops[ahead]]
             if doomed:
                 continue
             for column in range(NEXT, len(new)):
@@ -180,6 +183,10 @@ def _place(
 
 @njit(cache=True)
 def _grown(labels: np.ndarray) -> np.ndarray:
-    if len(labels) > MAX_LABELS:
+    if len(labels) >= MAX_LABELS:
         raise InputError(_TOO_MANY)
-    return np.concatenate((labels, np.empty_like(labels)))
+    more = np.empty((4 * len(labels), labels.shape[1]), np.int64)
+    for row in range(len(labels)):
+        for column in range(labels.shape[1]):
+            more[row, column] = labels[row, column]
+    return more

@@ -12,8 +12,8 @@ def detour_vectors(
 ) -> np.ndarray:
     """Millimetres, paths by prototypes.
 
-    `steps` leads from each stop to its path's next; `out` from those stops to the prototypes', `back` the other way, and
-    `among` between the prototypes' stops. No leg between two real paths is needed.
+    `steps` leads from each stop to its path's next; `out` from those stops to the prototypes', `back` the other way,
+    and `among` between the prototypes' stops. No leg between two real paths is needed.
     """
     detours = np.empty((len(first) - 1, len(first_fake) - 1), np.int64)
     for path in range(len(first) - 1):
