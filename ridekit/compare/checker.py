@@ -181,7 +181,7 @@ def _places(rows: pd.DataFrame, places: pd.DataFrame | None, place_kinds: PlaceK
     def serves(point: np.ndarray, activity: str, flexible: object) -> bool:
         if places is None or pd.isna(flexible) or not flexible:
             return False
-        kinds = activity if place_kinds is None else place_kinds.get(activity, [])
+        kinds = (place_kinds or {}).get(activity, activity)
         suitable = places[places["activity"].isin(np.atleast_1d(kinds))]
         return bool((haversine_m(lonlat(suitable), point) <= TOLERANCE_M).any())
 

@@ -1,6 +1,6 @@
 """The trips as the methods see them: arrays of stops, each with the window that the common limits give it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +9,8 @@ import pandas as pd
 
 from ridekit.city import Network, Stops, lonlat
 from ridekit.compare.inputs import Limits
+
+ROUNDING_S = 0.02  # the packages round their legs, and must not find a lone driver late
 
 Car = list[int]
 """A car's route, as rows of `Demand.stops`. It starts and ends with its driver's own trip."""
@@ -38,10 +40,10 @@ class Demand:
     last: np.ndarray
     alone_m: np.ndarray
     max_ride_s: np.ndarray
+    person: np.ndarray
     party: np.ndarray
     spare_seats: np.ndarray
-    may_drive: np.ndarray
-    may_ride: np.ndarray
+    role: np.ndarray
 
     def __len__(self) -> int:
         return len(self.first)
@@ -54,19 +56,35 @@ class Demand:
     def alone_s(self) -> np.ndarray:
         return self.alone_at_s[self.last] - self.leaves_s
 
+    @cached_property
+    def may_drive(self) -> np.ndarray:
+        return (self.role != "rider") & (self.spare_seats > 0)
+
+    @cached_property
+    def may_ride(self) -> np.ndarray:
+        return self.role != "driver"
+
     def alone(self, trip: int) -> Car:
         return list(range(self.first[trip], self.last[trip] + 1))
 
     def timestamps(self, seconds: Any) -> pd.DatetimeIndex:
         return self.epoch + pd.to_timedelta(np.rint(np.multiply(seconds, 1000)).astype(np.int64), unit="ms")
 
-    def as_trips(self, trips: Any) -> pd.DataFrame:
-        """Some trips as a standard table, with their numbers for ids and their stops counted from 0."""
-        rows = np.concatenate([self.alone(trip) for trip in trips])
+    def with_windows(self, rows: np.ndarray, closes_s: np.ndarray) -> pd.DataFrame:
+        """Some stops as a trips table for a paper's package, with trip numbers for ids and rows for stop numbers."""
         trip, (lon, lat) = self.trip[rows], self.stops.points[rows].T
-        stop = rows - self.first[trip]
-        time = self.timestamps(self.alone_at_s[rows]).where(stop == 0)
-        return pd.DataFrame({"trip_id": trip, "stop": stop, "lon": lon, "lat": lat, "time": time})
+        earliest = self.timestamps(np.maximum(self.opens_s[rows], self.leaves_s[trip]))
+        latest = self.timestamps(closes_s[rows] + ROUNDING_S)
+        people = {"party_size": self.party[trip], "seats": self.spare_seats[trip], "role": self.role[trip]}
+        return pd.DataFrame(
+            {"trip_id": trip, "stop": rows, "lon": lon, "lat": lat, "earliest": earliest, "latest": latest, **people}
+        )
+
+    def moved_to(self, points: np.ndarray) -> "Demand":
+        """The same trips and limits, with every stop at the given point."""
+        stops, table = self.network.snap(points), self.table.assign(lon=points[:, 0], lat=points[:, 1])
+        alone_m, alone_at_s, leg_s = _drive_alone(self.network, stops, self.first, self.last, self.opens_s)
+        return replace(self, table=table, stops=stops, alone_m=alone_m, alone_at_s=alone_at_s, leg_s=leg_s)
 
 
 def prepare(trips: pd.DataFrame, network: Network, limits: Limits) -> Demand:
@@ -83,13 +101,18 @@ def prepare(trips: pd.DataFrame, network: Network, limits: Limits) -> Demand:
         return (table[column] - epoch).dt.total_seconds().fillna(missing).to_numpy(copy=True)
 
     def of_trip(column: str, missing: Any) -> np.ndarray:
-        return table.reindex(columns=[column])[column].iloc[first].astype(object).fillna(missing).to_numpy()
+        values = table.reindex(columns=[column])[column].iloc[first].astype(object)
+        return values.where(values.notna(), missing).to_numpy()
 
     opens_s = seconds("earliest", -np.inf)
     opens_s[first] = np.maximum(opens_s, seconds("time", -np.inf))[first]
     alone_m, alone_at_s, leg_s = _drive_alone(network, stops, first, last, opens_s)
     max_ride_s = (1 + limits.max_detour) * (alone_at_s[last] - alone_at_s[first])
     closes_s = np.maximum(seconds("latest", np.inf), alone_at_s)
+    named = pd.factorize(of_trip("person_id", np.nan))[0]
+    person = np.where(named < 0, -1 - np.arange(len(first)), named)
+    next_trip_s = pd.Series(opens_s[first]).groupby(person).shift(-1, fill_value=np.inf).to_numpy()
+    closes_s[last] = np.minimum(closes_s[last], np.maximum(next_trip_s, alone_at_s[last]))
     closes_s[first] = np.minimum(closes_s[first], opens_s[first] + limits.max_wait_s)
     closes_s = np.minimum(closes_s, (closes_s[first] + max_ride_s)[trip])
 
@@ -98,7 +121,7 @@ def prepare(trips: pd.DataFrame, network: Network, limits: Limits) -> Demand:
     return Demand(
         *(network, limits, epoch),
         *(table, stops, trip, opens_s, closes_s, alone_at_s, leg_s),
-        *(first, last, alone_m, max_ride_s, party, spare, (role != "rider") & (spare > 0), role != "driver"),
+        *(first, last, alone_m, max_ride_s, person, party, spare, role),
     )
 
 

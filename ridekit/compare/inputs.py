@@ -11,7 +11,7 @@ from ridekit.city import Network, check_table, trip_ends
 
 MAX_STOPS = 8  # two such trips can be merged in 3,003 orders, and each is tried
 
-PlaceKinds = Mapping[str, Sequence[str]] | None
+PlaceKinds = Mapping[str, str | Sequence[str]] | None
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ def all_pairs(demand: Demand) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def pair_car(demand: Demand, driver: int, rider: int) -> Car:
-    """The route of a pair that saves distance."""
+    """The best route for a pair."""
     if _have_two_stops(demand, driver, rider):
         return [demand.first[driver], *demand.alone(rider), demand.last[driver]]
     return best_merge(demand, demand.alone(driver), rider)[0]
@@ -85,7 +85,8 @@ def _pairs_by_block(demand: Demand) -> Iterator[tuple[np.ndarray, ...]]:
 
 def may_meet(demand: Demand, a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """Whether roles, seats and the clock let `a` take `b`, wherever they are. The two broadcast."""
-    seated = demand.may_drive[a] & demand.may_ride[b] & (demand.party[b] <= demand.spare_seats[a]) & (a != b)
+    seated = demand.may_drive[a] & demand.may_ride[b] & (demand.party[b] <= demand.spare_seats[a])
+    seated &= demand.person[a] != demand.person[b]
     still_waiting = demand.leaves_s[a] <= demand.closes_s[demand.first[b]] + SLACK_S
     still_driving = demand.leaves_s[b] <= demand.closes_s[demand.last[a]] + SLACK_S
     return seated & still_waiting & still_driving

@@ -45,7 +45,7 @@ def plan(
         In each car, the driver's included, unless the trip gives its own spare `seats`.
     places, place_kinds
         With trips from `diary_trips`, these let ``activity`` move flexible activities to other places.
-        `place_kinds` maps an activity to the kinds of place that serve it; None matches them by name.
+        `place_kinds` maps an activity to the kinds of place that serve it; others are matched by name.
 
     Returns
     -------

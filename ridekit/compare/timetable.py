@@ -11,7 +11,8 @@ SLACK_S = 1e-6  # a limit that is met exactly must not be lost to rounding
 def timetables(demand: Demand, routes: np.ndarray, leg_s: np.ndarray) -> np.ndarray:
     """The seconds at each stop of equally long routes (k x n), given their legs (k x n-1); NaN where there are none."""
     windows = demand.opens_s, demand.closes_s, demand.max_ride_s
-    return _timetables(routes, leg_s, demand.trip, demand.first, *windows, demand.party, demand.spare_seats)
+    people = demand.person, demand.party, demand.spare_seats
+    return _timetables(routes, leg_s, demand.trip, demand.first, *windows, *people)
 
 
 def drive(demand: Demand, cars: list[Car]) -> tuple[np.ndarray, list[np.ndarray]]:
@@ -38,13 +39,14 @@ def _timetables(
     opens_s: np.ndarray,
     closes_s: np.ndarray,
     max_ride_s: np.ndarray,
+    person: np.ndarray,
     party: np.ndarray,
     spare_seats: np.ndarray,
 ) -> np.ndarray:
     times = np.empty(routes.shape)
     boarded_at = np.empty(routes.shape[1], np.int64)
     for number, route in enumerate(routes):
-        at_s, seated = times[number], _seat(route, trip, first, party, spare_seats, boarded_at)
+        at_s, seated = times[number], _seat(route, trip, first, person, party, spare_seats, boarded_at)
         if seated and _earliest(route, leg_s[number], trip, boarded_at, opens_s, closes_s, max_ride_s, at_s):
             # A driver who would stand at the first kerb waits at home instead.
             if trip[route[1]] != trip[route[0]]:
@@ -59,11 +61,12 @@ def _seat(
     route: np.ndarray,
     trip: np.ndarray,
     first: np.ndarray,
+    person: np.ndarray,
     party: np.ndarray,
     spare_seats: np.ndarray,
     boarded_at: np.ndarray,
 ) -> bool:
-    """Whether everyone has a seat. `boarded_at` receives, for each stop, the position of its trip's origin."""
+    """Whether all have a seat, and nobody boards twice. `boarded_at` receives where each stop's trip begins."""
     free = spare_seats[trip[route[0]]] + party[trip[route[0]]]
     for position, stop in enumerate(route):
         boarded_at[position] = position
@@ -71,6 +74,9 @@ def _seat(
             boarded_at[position] -= 1
         if stop == first[trip[stop]]:
             free -= party[trip[stop]]
+            for earlier in route[:position]:
+                if person[trip[earlier]] == person[trip[stop]]:
+                    return False
         elif stop + 1 == len(trip) or trip[stop + 1] != trip[stop]:
             free += party[trip[stop]]
         if free < 0:
