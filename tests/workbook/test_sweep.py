@@ -32,7 +32,7 @@ def test_a_local_sweep_reports_a_failed_point_and_resumes(toy, tmp_path, capsys)
     toy(log_cell(log), "assert cars != 2, 'two cars'")
     assert main(["sweep", "toy", "-p", "cars", "10,2", "--workers", "1"]) == 1
     assert "cars=2 failed" in capsys.readouterr().err
-    table = pd.read_csv("sweeps/toy/sweep.csv").fillna("")
+    table = pd.read_csv("sweeps/toy/sweep.csv", keep_default_na=False)
     assert table[["cars", "status", "id"]].values.tolist() == [
         [10, "done", "cars"],
         [10, "done", "fast"],

@@ -1,0 +1,42 @@
+name: ridekit
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11,<3.14
+  - charset-normalizer>=3.3
+  - defusedxml>=0.7
+  - distributed>=2024.8
+  - geopandas>=1.0
+  - highspy>=1.10
+  - hypothesis>=6.100
+  - ipykernel>=6.29
+  - ipywidgets>=8.1
+  - jupyterlab>=4.2
+  - nbconvert>=7.16
+  - nbval>=0.11
+  - networkx>=3.3
+  - numba>=0.61
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - osmnx>=2.0
+  - pandas>=3.0
+  - papermill>=2.6
+  - pillow>=10
+  - pip
+  - plotly>=6.1
+  - pooch>=1.8
+  - pulp>=3.3.1
+  - pyarrow>=17
+  - pyproj>=3.6
+  - pytest>=8
+  - pytest-xdist>=3.6
+  - python-kaleido>=1.1
+  - pyyaml>=6
+  - scikit-learn>=1.5
+  - scipy>=1.14
+  - shapely>=2.0
+  - tqdm>=4.66
+  - pip:
+      - routingkit-cch>=0.1
+      - -e .
