@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PUBLISH := $(BIN)/python -m ridekit.workbook.publish
 READY := .venv/.ready
 
 # NAMES limits a target to some notebooks or benchmarks: make record NAMES=sharek
@@ -20,10 +21,13 @@ lab: $(READY)
 	$(BIN)/jupyter lab notebooks/00_overview.ipynb --notebook-dir=.
 
 notebooks: $(READY)
-	$(BIN)/python -m ridekit.workbook.publish notebooks $(NAMES)
+	$(PUBLISH) notebooks $(NAMES)
+	$(PUBLISH) pages
 
 record: $(READY)
-	$(BIN)/python -m ridekit.workbook.publish record $(NAMES)
+	$(PUBLISH) record $(NAMES)
+	$(PUBLISH) notebooks overview
+	$(PUBLISH) pages
 
 bench: $(READY)
 	$(BIN)/python -m tests.benchmarks $(NAMES)

@@ -1,20 +1,26 @@
 """What the repository keeps of a run: ``make notebooks`` and ``make record``.
 
-Run as ``python -m ridekit.workbook.publish notebooks|record [NAME...]`` at the top of a checkout.
+Run as ``python -m ridekit.workbook.publish notebooks|record|pages [NAME...]`` at the top of a checkout.
 """
 
 import argparse
 import shutil
 import sys
 import tempfile
+import time
+from contextlib import chdir
 from pathlib import Path
 
 import nbformat
 
-from ridekit.workbook.catalog import PAPERS, plan, short_name
+from ridekit.folders import data_home
+from ridekit.workbook.catalog import PAPERS, plan
+from ridekit.workbook.pages import refreshed_pages
 from ridekit.workbook.pictures import NO_CHROME, figure_outputs, shrink
-from ridekit.workbook.runner import run_job
+from ridekit.workbook.runner import Outcome, run_job
 from ridekit.workbook.stored import load_run, write_info
+
+MANHATTAN = {"trips": "manhattan/taxi_trips.csv", "network": "manhattan"}
 
 
 def store_notebook(executed: Path, target: Path) -> None:
@@ -55,26 +61,46 @@ def record(run_folder: Path, target: Path) -> None:
     write_info(target, about | {"tables": tables, "figures": figures})
 
 
+def _refresh_notebook(name: str) -> str:
+    (job,) = plan([name], {})
+    with tempfile.TemporaryDirectory() as scratch:
+        outcome = run_job(job, Path(scratch) / job.name, formats=["png"])
+        if not _problem(outcome):
+            store_notebook(outcome.folder / job.notebook.name, job.notebook)
+    return _problem(outcome)
+
+
+def _record_run(name: str) -> str:
+    (job,) = plan([name], MANHATTAN if name == "your_city" else {"data": "paper"})
+    folder = Path("runs/paper", job.name).absolute()
+    if name == "your_city" and not (data_home() / MANHATTAN["trips"]).is_file():
+        return f"There is no {data_home() / MANHATTAN['trips']}. docs/data.md says where it comes from."
+    with chdir(data_home() if name == "your_city" else "."):  # so that run.json holds no path of this machine
+        outcome = run_job(job, folder)
+    if not _problem(outcome):
+        record(folder, Path("figures") / job.name)
+    return _problem(outcome)
+
+
+def _problem(outcome: Outcome) -> str:
+    return outcome.error or ("" if outcome.has_pictures else NO_CHROME)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["notebooks", "record"])
+    parser.add_argument("what", choices=["notebooks", "record", "pages"])
     parser.add_argument("names", nargs="*")
     arguments = parser.parse_args()
-    recording = arguments.what == "record"
-    everything = list(PAPERS) if recording else [short_name(path) for path in sorted(Path("notebooks").glob("*.ipynb"))]
-    failures = 0
-    for job in plan(arguments.names or everything, {"data": "paper"} if recording else {}):
-        with tempfile.TemporaryDirectory() as scratch:
-            folder = Path("runs/paper" if recording else scratch) / job.name
-            outcome = run_job(job, folder) if recording else run_job(job, folder, formats=["png"])
-            problem = outcome.error or ("" if outcome.has_pictures else NO_CHROME)
-            print(f"{job.name}: {problem or f'{outcome.seconds:.0f} s'}", flush=True)
-            if problem:
-                failures += 1
-            elif recording:
-                record(folder, Path("figures") / job.name)
-            else:
-                store_notebook(folder / job.notebook.name, job.notebook)
+    if arguments.what == "pages":
+        for path, text in refreshed_pages(Path()).items():
+            path.write_text(text, encoding="utf-8")
+        return 0
+    recording, failures = arguments.what == "record", 0
+    for name in arguments.names or [*PAPERS, "your_city", *([] if recording else ["overview"])]:
+        started = time.monotonic()
+        problem = _record_run(name) if recording else _refresh_notebook(name)
+        print(f"{name}: {problem or f'{time.monotonic() - started:.0f} s'}", flush=True)
+        failures += bool(problem)
     return int(failures > 0)
 
 
