@@ -1,0 +1,117 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import ridekit as rk
+from ridekit.ordered_stops import Paths, recommend, search
+from tests.oracles.ordered_stops import EPOCH, Exhaustive, random_network, random_trips, with_random_limits
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*miss a time window")
+seeds, weights = st.integers(0, 10**6), st.sampled_from(["length", "time"])
+
+
+def assert_best(found, slow, passengers, pools=None):
+    for number, row in enumerate(found.itertuples()):
+        among = None if pools is None else pools[number]
+        assert (len(row.passengers), round(row.length_m * 1000)) == slow.best(row.trip_id, passengers, among)
+        order = [slow.stops[trip][stop] for trip, stop in row.route]
+        assert slow.drive(order)[0][order[-1]] == round(row.length_m * 1000)
+        assert not row.passengers or slow.allowed((row.trip_id, *row.passengers), order)
+
+
+def test_a_passenger_going_the_other_way_costs_their_length_twice(along, street):
+    # 0 -> 3 -> 1 -> 4 is 8 km; alone they drive 4 + 2.
+    row = recommend(along({"a": [0, 4], "b": [3, 1]}), street).iloc[0]
+    assert row["route"] == (("a", 0), ("b", 0), ("b", 1), ("a", 1))
+    assert row[["length_m", "detour_m", "saving_m"]].tolist() == pytest.approx([8000, 4000, -2000], abs=0.01)
+
+
+@given(seeds, st.integers(1, 3), weights)
+def test_exact_search_equals_exhaustive_search(seed, passengers, weight):
+    rng = np.random.default_rng(seed)
+    trips, network = random_trips(rng, 5, 3 if passengers < 3 else 2), random_network(rng, weight)
+    assert_best(recommend(trips, network, passengers=passengers), Exhaustive(trips, network), passengers)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_with_limits_it_equals_exhaustive_search(seed):
+    rng = np.random.default_rng(seed)
+    network, passengers = random_network(rng, rng.choice(["length", "time"])), 3 if seed % 4 == 0 else 2
+    trips, limits = with_random_limits(rng, random_trips(rng, 5, 3 if passengers < 3 else 2))
+    found = recommend(trips, network, passengers=passengers, **limits)
+    assert_best(found, Exhaustive(trips, network, **limits), passengers)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_poor_first_guess_changes_nothing(seed, monkeypatch):
+    monkeypatch.setattr(search, "FIRST_GUESS_FROM", 0)
+    rng = np.random.default_rng(seed)
+    network = random_network(rng, ["length", "time"][seed % 2]) if seed % 3 else rk.StraightLines()
+    trips, limits = with_random_limits(rng, random_trips(rng, 10, 2, places=20))
+    assert_best(recommend(trips, network, passengers=2, **limits), Exhaustive(trips, network, **limits), 2)
+
+
+@given(seeds)
+def test_a_pool_limits_the_choice(seed):
+    rng = np.random.default_rng(seed)
+    trips, network = random_trips(rng, 6, 2), random_network(rng)
+    pools = [rng.choice(6, 3, replace=False) for _ in range(6)]
+    found = Paths(trips, network).recommend(passengers=2, pools=pools)
+    assert_best(found, Exhaustive(trips, network), 2, [[f"t{row}" for row in pool] for pool in pools])
+
+
+def test_no_pool_beats_the_exact_search(pisa):
+    exact, pooled = (pisa.recommend(passengers=3, pool_size=size)["detour_m"] for size in (None, 5))
+    assert (exact <= pooled).all() and (exact < pooled).any()
+
+
+def test_twins_cost_nothing_and_the_first_is_taken(pisa):
+    # Paths 26, 99 and 100 are the same.
+    found = pisa.recommend().set_index("trip_id").loc[[26, 99, 100]]
+    assert found["passengers"].tolist() == [(99,), (26,), (26,)]
+    assert found["detour_m"].tolist() == [0, 0, 0]
+
+
+def test_a_window_can_favour_a_longer_start(along, street):
+    # b's stops lie on the way, but c must be fetched from km 3 by 300 s and b is not ready before 400 s.
+    times = EPOCH + pd.to_timedelta([0, 400, 0], unit="s")
+    trips = along({"a": [0, 6], "b": [1, 5], "c": [3, 4]}, time=times)
+    assert Paths(trips, street).share([list("abc")])["length_m"][0] == pytest.approx(6000, abs=0.01)
+    row = Paths(trips, street, max_wait_s=301).share([list("abc")]).iloc[0]
+    assert [trip for trip, _ in row["route"]] == list("acbcba")
+    assert row["length_m"] == pytest.approx(10_000, abs=0.01)
+
+
+def test_seats_limit_who_is_aboard_at_once(along, street):
+    def detour_m(second):
+        trips = along({"a": [0, 9], "b": [1, 4], "c": second}, seats=[2, 0, 0], party_size=[1, 2, 1])
+        return recommend(trips, street, passengers=2)["detour_m"][0]
+
+    assert detour_m([5, 8]) == pytest.approx(0, abs=0.01)
+    assert detour_m([3, 8]) == pytest.approx(2000, abs=0.01)  # drop b at km 4, and go back for c
+
+
+def test_roles_and_the_cap_leave_a_driver_fewer_passengers(along, street):
+    trips = along({"a": [0, 4], "b": [1, 3], "c": [1, 2], "d": [3, 1]}, role=["driver", "rider", "driver", "rider"])
+    found = recommend(trips, street, passengers=3, max_detour=0.5)
+    assert dict(zip(found["trip_id"], found["passengers"])) == {"a": ("b",), "c": ()}
+
+
+def test_a_forbidden_group_has_no_route(along, street):
+    row = Paths(along({"a": [0, 4], "b": [3, 1]}), street, max_detour=0.5).share([["a", "b"]]).iloc[0]
+    assert row["route"] == () and np.isnan(row["length_m"])
+
+
+def test_the_order_of_rows_within_trips_does_not_matter(pisa):
+    trips = rk.data.published("pisa_table3_paths").sort_values(["trip_id", "lon"])
+    pd.testing.assert_frame_equal(recommend(trips, rk.StraightLines(), passengers=2), pisa.recommend(passengers=2))
+
+
+@pytest.mark.dataset("pisa")
+def test_on_pisas_streets_no_choice_of_table_4_beats_the_exact_one():
+    paths = Paths(rk.data.published("pisa_table3_paths"), rk.data.paper_network("pisa"))
+    table4 = rk.data.published("pisa_table4_recommendations")
+    theirs = paths.share(zip(table4["driver"], table4["passenger"]))
+    assert (paths.recommend()["length_m"] <= theirs["length_m"]).all()
