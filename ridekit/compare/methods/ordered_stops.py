@@ -1,0 +1,41 @@
+"""Ordered stops: `assign` packs the trips into cars, within time windows that stand for the common limits.
+
+`assign` limits detours in metres and times by the clock, so it cannot say "this long after boarding". The first round
+lets everyone arrive as if they had waited the longest, and keeps the cars that pass the timetable. Later rounds
+take the rest with less of that grace, and the last with none, so that every car passes.
+"""
+
+import numpy as np
+
+from ridekit.compare.batches import in_batches
+from ridekit.compare.demand import Car, Demand
+from ridekit.compare.timetable import drive
+from ridekit.ordered_stops import assign
+
+MAX_PASSENGERS = 4  # the paper's
+GRACE = 1, 0.5, 0  # in each round, as a share of the longest wait
+BATCH = 2000
+
+
+def share(demand: Demand) -> list[Car]:
+    return in_batches(demand, BATCH, _share)
+
+
+def _share(demand: Demand, trips: np.ndarray) -> list[Car]:
+    cars: list[Car] = []
+    trips = trips[(demand.may_drive | demand.may_ride)[trips]]
+    for grace in GRACE:
+        if len(trips) > 1:
+            found = _assign(demand, trips, grace * demand.limits.max_wait_s)
+            cars += [car for car, metres in zip(found, drive(demand, found)[0]) if metres < np.inf]
+            trips = np.setdiff1d(trips, demand.trip[[stop for car in cars for stop in car]])
+    return cars
+
+
+def _assign(demand: Demand, trips: np.ndarray, grace_s: float) -> list[Car]:
+    closes_s = np.minimum(demand.closes_s, (demand.leaves_s + grace_s + demand.max_ride_s)[demand.trip])
+    table = demand.with_windows(np.flatnonzero(np.isin(demand.trip, trips)), closes_s)
+    passengers = int(np.clip(demand.spare_seats.max(), 1, MAX_PASSENGERS))
+    caps = dict.fromkeys(["max_detour", "max_rider_detour"], demand.limits.max_detour)
+    cars = assign(table, demand.network, passengers=passengers, **caps).cars
+    return [[row for _, row in route] for route, riders in zip(cars["route"], cars["passengers"]) if riders]
