@@ -1,6 +1,6 @@
 """The paper's method: cut tracks into cubes (Algorithm 1), and find the cubes that meet (Algorithm 2)."""
 
-from collections.abc import Sequence
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -8,9 +8,8 @@ from numpy.typing import ArrayLike
 
 from ridekit.cubes.cutting import cut_cubes
 from ridekit.cubes.fixes import DAY_S
-from ridekit.cubes.index import CubeIndex, index_cubes
-from ridekit.cubes.join import in_batches, pair_cubes, share_cubes
-from ridekit.cubes.pieces import Pieces
+from ridekit.cubes.index import CubeIndex, index_cubes, meet_cubes
+from ridekit.cubes.pieces import Pieces, Search
 
 
 class Cubes(Pieces):
@@ -45,16 +44,14 @@ class Cubes(Pieces):
         fixes = self._fixes
         return cut_cubes(fixes.starts, fixes.lon, fixes.lat, fixes.seconds, self.size_m, self.window_s)
 
-    def _tally(self, tracks: np.ndarray, angle_deg: float, repeats: bool) -> Sequence[np.ndarray]:
-        index = self._index(angle_deg)
-        return in_batches(share_cubes, tracks, self._of_track, self._length_m, repeats, index, self._centres)
+    @cached_property
+    def _index(self) -> CubeIndex:
+        return index_cubes(self._centres, self.size_m, self.window_s, float(DAY_S * (self.clock == "wrapped")))
 
-    def _meet(self, pieces: np.ndarray, angle_deg: float) -> Sequence[np.ndarray]:
-        return in_batches(pair_cubes, pieces, self._index(angle_deg), self._centres)
-
-    def _index(self, angle_deg: float) -> CubeIndex:
-        period_s = float(DAY_S * (self.clock == "wrapped"))
-        return index_cubes(self._centres, self._track, self.size_m, self.window_s, period_s, angle_deg)
+    def _search(self, labels: np.ndarray, angle_deg: float, *, repeats: bool) -> tuple[Search, np.ndarray]:
+        index, crowds = self._index, np.diff(self._index.starts)
+        search = partial(meet_cubes, index=index, labels=labels[index.cube], angle_deg=angle_deg)
+        return search, np.repeat(crowds, crowds)[index.entry]
 
 
 def shared_paths(

@@ -1,17 +1,16 @@
 """The grid map method, the paper's baseline: tracks meet when they enter the same block of space and time."""
 
-from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
+from numba import njit, uint64
 from numpy.typing import ArrayLike
 
 from ridekit.city import Plane
 from ridekit.cubes.cutting import cut_blocks
-from ridekit.cubes.index import group
-from ridekit.cubes.join import GridIndex, in_batches, pair_blocks, share_blocks
-from ridekit.cubes.pieces import ANY_ANGLE, Pieces
+from ridekit.cubes.join import Meetings, group, similar
+from ridekit.cubes.pieces import ANY_ANGLE, Pieces, Search
 
 
 class Grid(Pieces):
@@ -31,10 +30,9 @@ class Grid(Pieces):
 
     def passes(self) -> pd.DataFrame:
         """The paper's Figure 1. One row a block: its centre (`lon`, `lat`), its `start_s`, and the `tracks` in it."""
-        index = self._index(ANY_ANGLE, once=True)
-        blocks = self._slots(index.visit[index.blocks[:-1]])
-        lon, lat, start_s = (self._corner + (blocks + (0.5, 0.5, 0)) * self._sides).T
-        return pd.DataFrame({"lon": lon, "lat": lat, "start_s": start_s, "tracks": np.diff(index.blocks)})
+        visits, starts = self._first_visits()
+        lon, lat, start_s = (self._corner + (self._slots(visits[starts[:-1]]).T + (0.5, 0.5, 0)) * self._sides).T
+        return pd.DataFrame({"lon": lon, "lat": lat, "start_s": start_s, "tracks": np.diff(starts)})
 
     def _cut(self) -> np.ndarray:
         fixes = self._fixes
@@ -44,33 +42,52 @@ class Grid(Pieces):
         return cut_blocks(fixes.starts, fixes.lon, fixes.lat, fixes.seconds, self._corner, self._sides)
 
     def _slots(self, visits: np.ndarray) -> np.ndarray:
-        """The column, row and period of each visit."""
+        """Three rows: the column, row and period of each visit."""
         first, fixes = self._starts[visits], self._fixes
-        points = np.column_stack([fixes.lon[first], fixes.lat[first], fixes.seconds[first]])
-        return np.floor((points - self._corner) / self._sides).astype(np.int64)
+        points = np.array([fixes.lon[first], fixes.lat[first], fixes.seconds[first]])
+        return np.floor((points - self._corner[:, None]) / self._sides[:, None]).astype(np.int64)
 
     @cached_property
-    def _block(self) -> np.ndarray:
-        block = np.zeros(len(self), np.int64)
-        for slot in self._slots(np.arange(len(self))).T:  # renumbered axis by axis, so that no key overflows
+    def _index(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each visit's block, the visits block by block, and where each block starts."""
+        visits = np.arange(len(self))
+        block = np.zeros_like(visits)
+        for slot in self._slots(visits):  # renumbered axis by axis, so that no key overflows
             slot = slot - slot.min(initial=0)
-            block = pd.factorize(block * (slot.max(initial=0) + 1) + slot)[0]
-        return block
+            block, keys = pd.factorize(block * (slot.max(initial=0) + 1) + slot)
+        return block, *group(visits, block, len(keys))
 
-    def _index(self, angle_deg: float, *, once: bool) -> GridIndex:
-        """The visits by block; with `once`, a single visit for each track in a block."""
-        count = self._block.max(initial=-1) + 1
-        visits, blocks = group(np.arange(len(self)), self._block, count)
-        if once:
-            keep = np.diff(self._track[visits], prepend=-1) != 0
-            keep[blocks[:-1]] = True
-            visits, blocks = visits[keep], np.r_[0, np.cumsum(keep)][blocks]
-        return GridIndex(angle_deg, blocks, visits, self._track[visits], self._directions[visits])
+    def _first_visits(self) -> tuple[np.ndarray, np.ndarray]:
+        """The visits block by block, one for each track, and where each block starts."""
+        _, visits, starts = self._index
+        keep = np.diff(self._track[visits], prepend=-1) != 0
+        keep[starts[:-1]] = True
+        return visits[keep], np.r_[0, np.cumsum(keep)][starts]
 
-    def _tally(self, tracks: np.ndarray, angle_deg: float, repeats: bool) -> Sequence[np.ndarray]:
-        index = self._index(angle_deg, once=angle_deg == ANY_ANGLE and self._still == "east" and not repeats)
-        pieces = self._of_track, self._length_m
-        return in_batches(share_blocks, tracks, *pieces, repeats, index, self._block, self._directions)
+    def _search(self, labels: np.ndarray, angle_deg: float, *, repeats: bool) -> tuple[Search, np.ndarray]:
+        block, visits, starts = self._index
+        if angle_deg == ANY_ANGLE and self._still == "east" and not repeats:
+            visits, starts = self._first_visits()
+        entries = starts, labels[visits], self._directions[visits]
+        return partial(_meet, block, self._directions, *entries, angle_deg), np.diff(starts)[block]
 
-    def _meet(self, pieces: np.ndarray, angle_deg: float) -> Sequence[np.ndarray]:
-        return in_batches(pair_blocks, pieces, self._index(angle_deg, once=False), self._block, self._directions)
+
+@njit(cache=True, nogil=True)
+def _meet(
+    block: np.ndarray,
+    direction: np.ndarray,
+    starts: np.ndarray,
+    labels: np.ndarray,
+    directions: np.ndarray,
+    angle_deg: float,
+    visits: np.ndarray,
+) -> Meetings:
+    firsts, ends = starts[block[visits]], starts[block[visits] + 1]
+    spans, found, count = np.empty((len(visits), 2), np.int64), np.empty((ends - firsts).sum() + 1, np.uint32), 0
+    for query, own in enumerate(direction[visits]):
+        spans[query, 0] = count
+        for entry in range(uint64(firsts[query]), uint64(ends[query])):
+            found[uint64(count)] = labels[entry]
+            count += similar(own, directions[entry], angle_deg)
+        spans[query, 1] = count
+    return spans, found

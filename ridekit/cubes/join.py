@@ -1,157 +1,109 @@
-"""Compiled joins, for cubes and for the grid.
+"""The streaming join that cubes and the grid share.
 
-They take one track at a time and add up its meetings as they find them, so that memory follows the number of pairs
-of tracks, not of cubes. Tracks are independent, so the answer is the same on any number of threads.
+It takes a batch of tracks, finds what their pieces meet, adds that up by pair of tracks and lets the meetings go. So
+memory follows the number of pairs of tracks, not of pieces. The answer is the same on any number of threads.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NamedTuple
+from typing import Any
 
 import numba
 import numpy as np
 from numba import njit, uint64
 
-from ridekit.cubes.index import CubeIndex, meeting, similar
+BATCH_COST = 8_000_000
+"""About how many meetings a batch holds: enough to reuse what is in the processor's cache, and some 30 MB."""
 
-BATCHES = 64
+Meetings = tuple[np.ndarray, np.ndarray]
+"""For each piece a start and an end, and the labels of what it meets between them."""
 Arrays = tuple[np.ndarray, ...]
 
 
-class GridIndex(NamedTuple):
-    angle_deg: float
-    blocks: np.ndarray
-    """Where the entries of each block start."""
-    visit: np.ndarray
-    track: np.ndarray
-    direction: np.ndarray
+def batches(costs: np.ndarray) -> list[slice]:
+    """Runs of items, each of about `BATCH_COST` or of one item. There is always a run, though it may be empty."""
+    cuts = (np.flatnonzero(np.diff(np.cumsum(costs) // BATCH_COST)) + 1).tolist()
+    return [slice(start, end) for start, end in zip([0, *cuts], [*cuts, len(costs)])]
 
 
-def in_batches(kernel: Callable[..., Arrays], items: np.ndarray, *arguments: Any) -> Sequence[np.ndarray]:
-    """The arrays of ``kernel(items, *arguments)``, computed in parts on numba's number of threads."""
-    batches = np.array_split(items, min(BATCHES, len(items) // 16 + 1))
-    with ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS) as pool:
-        parts = list(pool.map(lambda batch: kernel(batch, *arguments), batches))
-    return [np.concatenate(column) for column in zip(*parts)]
+def on_threads(work: Callable[[Any], Arrays], items: Iterable[Any]) -> list[np.ndarray]:
+    """The arrays of `work`, joined over `items`. ``NUMBA_NUM_THREADS`` sets the number of threads."""
+    with ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS) as pool:  # type: ignore[attr-defined]
+        return [np.concatenate(column) for column in zip(*pool.map(work, items))]
+
+
+def ranges(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """The whole numbers from each start up to its end, one run after another."""
+    sizes = ends - starts
+    return np.repeat(ends - np.cumsum(sizes), sizes) + np.arange(sizes.sum())
+
+
+@njit(cache=True)
+def group(items: np.ndarray, keys: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """A stable counting sort of `items` by their `keys`, and where each of the `count` groups starts."""
+    starts, own_keys = np.zeros(count + 2, np.int64), keys[items]
+    for key in own_keys:
+        starts[key + 2] += 1
+    starts, grouped = np.cumsum(starts), np.empty_like(items)
+    for item, key in zip(items, own_keys):
+        grouped[starts[key + 1]] = item
+        starts[key + 1] += 1
+    return grouped, starts[:-1]
+
+
+@njit(cache=True)
+def similar(direction: float, other: float, angle_deg: float) -> bool:
+    """The direction test, with angles that wrap at 180 degrees. A direction of NaN fails it."""
+    turn = abs(direction - other)
+    return (turn < angle_deg) | (360 - turn < angle_deg)
+
+
+@njit(cache=True)
+def with_room(array: np.ndarray, used: int, more: int) -> np.ndarray:
+    """A copy with space for over `more` values. Space that is never written takes no memory."""
+    larger = np.empty(2 * (used + more) + 1, array.dtype)
+    for at in range(used):
+        larger[at] = array[at]
+    return larger
 
 
 @njit(cache=True, nogil=True)
-def share_cubes(
-    tracks: np.ndarray, pieces: np.ndarray, lengths: np.ndarray, repeats: bool, index: CubeIndex, centres: np.ndarray
+def tally(
+    meetings: Meetings, lengths: np.ndarray, pieces: np.ndarray, first_track: int, tracks: int, repeats: bool
 ) -> Arrays:
-    """For each of `tracks`, the number of other tracks it meets; then those tracks, the cubes and the metres."""
-    tally, found, rows = _new_tally(len(pieces) - 1), np.empty(len(index.cube) + 1, np.uint32), []
-    for track in tracks:
-        met = 0
-        for cube in range(pieces[track], pieces[track + 1]):
-            count = meeting(index, centres[cube], found)
-            met = _add(tally, met, index.track, found[:count], cube, lengths[cube], repeats)
-        rows.append(_take(tally, met, track))
-    return _stack(rows)
+    """For each track of a batch, how many others it meets; then for each of those its number, pieces and metres."""
+    spans, found = meetings
+    last, counts, metres = np.full(tracks, -1, np.int32), np.zeros(tracks, np.int32), np.zeros(tracks)
+    met, rows = np.empty(tracks + 1, np.uint32), np.zeros(len(pieces) - 1, np.int64)
+    room, row = min((spans[:, 1] - spans[:, 0]).sum(), len(rows) * tracks), 0
+    all_others, all_counts, all_metres = np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room)
+    for track in range(len(rows)):
+        count = 0
+        for piece in range(pieces[track], pieces[track + 1]):
+            length_m = lengths[piece]
+            for at in range(uint64(spans[piece, 0]), uint64(spans[piece, 1])):
+                other = found[at]
+                met[uint64(count)] = other
+                count += last[other] < pieces[track]
+                counted = repeats | (last[other] != piece)
+                last[other] = piece
+                counts[other] += counted
+                metres[other] += counted * length_m
+        _sort_met(met, count, counts)
+        for other in met[:count]:
+            if other != first_track + track:
+                all_others[row], all_counts[row], all_metres[row] = other, counts[other], metres[other]
+                row, rows[track] = row + 1, rows[track] + 1
+            counts[other], metres[other] = 0, 0
+    return rows, all_others[:row].copy(), all_counts[:row].copy(), all_metres[:row].copy()
 
 
-@njit(cache=True, nogil=True)
-def share_blocks(
-    tracks: np.ndarray,
-    pieces: np.ndarray,
-    lengths: np.ndarray,
-    repeats: bool,
-    index: GridIndex,
-    block: np.ndarray,
-    direction: np.ndarray,
-) -> Arrays:
-    """As `share_cubes`, for visits to the same block."""
-    tally, found, rows = _new_tally(len(pieces) - 1), np.empty(len(index.visit) + 1, np.uint32), []
-    for track in tracks:
-        met = 0
-        for visit in range(pieces[track], pieces[track + 1]):
-            count = _in_block(index, block[visit], direction[visit], found)
-            met = _add(tally, met, index.track, found[:count], visit, lengths[visit], repeats)
-        rows.append(_take(tally, met, track))
-    return _stack(rows)
-
-
-@njit(cache=True, nogil=True)
-def pair_cubes(cubes: np.ndarray, index: CubeIndex, centres: np.ndarray) -> Arrays:
-    """For each of `cubes`, the number of cubes it meets; then those cubes."""
-    found = np.empty(len(index.cube) + 1, np.uint32)
-    met = [np.sort(index.cube[found[: meeting(index, centres[cube], found)]]) for cube in cubes]
-    return _sizes(met), _joined(met, np.int64)
-
-
-@njit(cache=True, nogil=True)
-def pair_blocks(visits: np.ndarray, index: GridIndex, block: np.ndarray, direction: np.ndarray) -> Arrays:
-    """As `pair_cubes`, for visits to the same block."""
-    found = np.empty(len(index.visit) + 1, np.uint32)
-    met = [index.visit[found[: _in_block(index, block[visit], direction[visit], found)]] for visit in visits]
-    return _sizes(met), _joined(met, np.int64)
-
-
-@njit(cache=True, inline="always")
-def _in_block(index: GridIndex, block: int, direction: float, found: np.ndarray) -> int:
+@njit(cache=True)
+def _sort_met(met: np.ndarray, count: int, counts: np.ndarray) -> None:
+    if count * 128 < len(counts):
+        met[:count].sort()
+        return
     count = 0
-    for entry in range(uint64(index.blocks[block]), uint64(index.blocks[block + 1])):
-        found[uint64(count)] = entry
-        count += similar(direction, index.direction[entry], index.angle_deg)
-    return count
-
-
-@njit(cache=True)
-def _new_tally(tracks: int) -> Arrays:
-    """For each other track: the last piece that met it, the pieces and the metres. Then the tracks met so far."""
-    return np.full(tracks, -1, np.int32), np.zeros(tracks, np.int32), np.zeros(tracks), np.empty(tracks + 1, np.int32)
-
-
-@njit(cache=True, inline="always")
-def _add(
-    tally: Arrays, met: int, track: np.ndarray, entries: np.ndarray, piece: int, length_m: float, repeats: bool
-) -> int:
-    last, counts, metres, others = tally
-    for entry in entries:
-        other = track[entry]
-        others[uint64(met)] = other
-        met += counts[other] == 0
-        counted = repeats | (last[other] != piece)
-        last[other] = piece
-        counts[other] += counted
-        metres[other] += counted * length_m
-    return met
-
-
-@njit(cache=True)
-def _take(tally: Arrays, met: int, own: int) -> Arrays:
-    """One track's rows, in the order of the other tracks. It leaves the tally clear for the next."""
-    _, counts, metres, others = tally
-    counts[own], metres[own] = 0, 0
-    if met * 64 > len(counts):  # reading the whole tally is then quicker than sorting
-        met = 0
-        for other in range(len(counts)):
-            others[uint64(met)] = other
-            met += counts[other] > 0
-        chosen = others[:met].copy()
-    else:
-        chosen = np.sort(others[:met][others[:met] != own])
-    row = chosen, counts[chosen], metres[chosen]
-    counts[chosen], metres[chosen] = 0, 0
-    return row
-
-
-@njit(cache=True)
-def _stack(rows: list[Arrays]) -> Arrays:
-    others, counts, metres = [row[0] for row in rows], [row[1] for row in rows], [row[2] for row in rows]
-    return _sizes(others), _joined(others, np.int32), _joined(counts, np.int32), _joined(metres, np.float64)
-
-
-@njit(cache=True)
-def _sizes(arrays: list[np.ndarray]) -> np.ndarray:
-    return np.array([len(array) for array in arrays], np.int64)
-
-
-@njit(cache=True)
-def _joined(arrays: list[np.ndarray], dtype: Any) -> np.ndarray:
-    joined, end = np.empty(_sizes(arrays).sum(), dtype), 0
-    for array in arrays:
-        for value in array:
-            joined[end] = value
-            end += 1
-    return joined
+    for other in range(uint64(len(counts))):  # with so many met, reading the whole tally is quicker than sorting
+        met[uint64(count)] = other
+        count += counts[other] > 0

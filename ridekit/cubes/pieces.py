@@ -1,7 +1,7 @@
 """What the two methods have in common: tracks cut into pieces, which meet the pieces of other tracks."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -11,10 +11,13 @@ from numpy.typing import ArrayLike
 from ridekit.checks import InputError, check_choice, check_range
 from ridekit.cubes.cutting import midranges, path_lengths
 from ridekit.cubes.fixes import DAY_S, Fixes
+from ridekit.cubes.join import Arrays, Meetings, batches, on_threads, ranges, tally
 
 CLOCKS = ["time_of_day", "wrapped", "dated"]
 MAX_SIZE_M = 100_000
 ANY_ANGLE = 181.0  # wider than any turn
+
+Search = Callable[[np.ndarray], Meetings]
 
 
 class Pieces(ABC):
@@ -59,7 +62,7 @@ class Pieces(ABC):
         `time_s`; equation 4), `direction_deg` (anticlockwise from east; equation 5) and `length_m`."""
         number = np.arange(len(self)) - self._of_track[self._track] + 1
         columns = {"track_id": self._ids(self._track), "number": number, "fixes": np.diff(self._starts)}
-        columns |= dict(zip(["lon", "lat", "time_s", "direction_deg"], self._centres.T))
+        columns |= dict(zip(["lon", "lat", "time_s", "direction_deg"], self._centres))
         return pd.DataFrame(columns | {"length_m": self._length_m}).rename_axis("piece")
 
     def piece_of(self, rows: ArrayLike) -> np.ndarray:
@@ -72,25 +75,44 @@ class Pieces(ABC):
     def fixes(self, pieces: ArrayLike) -> pd.DataFrame:
         """The rows of the tracks table inside these pieces, with their `piece` and their `time_s` on the clock."""
         pieces = _numbers(pieces, len(self), "pieces")
-        sizes = self._starts[pieces + 1] - self._starts[pieces]
-        fixes = np.repeat(self._starts[pieces + 1] - np.cumsum(sizes), sizes) + np.arange(sizes.sum())
+        starts, ends = self._starts[pieces], self._starts[pieces + 1]
+        fixes = ranges(starts, ends)
         rows = self._tracks.iloc[self._fixes.rows(fixes)]
-        return rows.assign(piece=np.repeat(pieces, sizes), time_s=self._fixes.seconds[fixes])
+        return rows.assign(piece=np.repeat(pieces, ends - starts), time_s=self._fixes.seconds[fixes])
 
     def _shared(self, angle_deg: float | None, repeats: bool) -> pd.DataFrame:
-        tracks = np.arange(len(self._fixes.ids))
-        rows, others, counts, metres = self._tally(tracks, checked_angle(angle_deg), bool(repeats))
-        table = {"track_id": self._ids(tracks).repeat(rows), "other_id": self._ids(others)}
+        search, costs = self._search(self._track, checked_angle(angle_deg), repeats=repeats)
+        tracks = len(self._fixes.ids)
+
+        def share(batch: slice) -> Arrays:
+            bounds = self._of_track[batch.start : batch.stop + 1]
+            pieces = np.arange(bounds[0], bounds[-1])
+            return tally(search(pieces), self._length_m[pieces], bounds - bounds[0], batch.start, tracks, bool(repeats))
+
+        rows, others, counts, metres = on_threads(share, batches(np.add.reduceat(costs, self._of_track[:-1])))
+        table = {"track_id": self._ids(np.arange(tracks)).repeat(rows), "other_id": self._ids(others)}
         return pd.DataFrame(table | {"cubes": counts, "length_m": metres}, copy=False)
 
     def _pairs(self, pieces: ArrayLike, angle_deg: float | None) -> pd.DataFrame:
-        pieces = _numbers(pieces, len(self), "pieces")
-        rows, others = self._meet(pieces, checked_angle(angle_deg))
-        pieces = np.repeat(pieces, rows)
-        apart = self._track[pieces] != self._track[others]
-        pieces, others = pieces[apart], others[apart]
+        pieces = np.unique(_numbers(pieces, len(self), "pieces"))
+        keys = np.sort(self._stream(pieces, angle_deg, lambda own, other: (own * len(self) + other,))[0])
+        pieces, others = np.divmod(keys, max(len(self), 1))
         ids = {"track_id": self._ids(self._track[pieces]), "other_id": self._ids(self._track[others])}
-        return pd.DataFrame({"piece": pieces, "other_piece": others, **ids})
+        return pd.DataFrame({"piece": pieces, "other_piece": others, **ids}, copy=False)
+
+    def _stream(
+        self, pieces: np.ndarray, angle_deg: float | None, digest: Callable[[np.ndarray, np.ndarray], Arrays]
+    ) -> list[np.ndarray]:
+        """What `digest` makes of each batch of meetings between `pieces` and the pieces of other tracks."""
+        search, costs = self._search(np.arange(len(self), dtype=np.uint32), checked_angle(angle_deg), repeats=True)
+
+        def meet(batch: slice) -> Arrays:
+            spans, found = search(pieces[batch])
+            own, other = np.repeat(pieces[batch], spans[:, 1] - spans[:, 0]), found[ranges(*spans.T)]
+            apart = self._track[own] != self._track[other]
+            return digest(own[apart], other[apart])
+
+        return on_threads(meet, batches(costs[pieces]))
 
     def _ids(self, tracks: np.ndarray) -> pd.Categorical:
         return pd.Categorical.from_codes(tracks, self._fixes.ids, validate=False)
@@ -106,17 +128,15 @@ class Pieces(ABC):
     @cached_property
     def _centres(self) -> np.ndarray:
         axes = self._fixes.lon, self._fixes.lat, self._fixes.seconds
-        return np.column_stack([*(midranges(axis, self._starts) for axis in axes), self._directions])
+        return np.array([*(midranges(axis, self._starts) for axis in axes), self._directions])
 
     @abstractmethod
     def _cut(self) -> np.ndarray:
         """The first fix of each piece."""
 
     @abstractmethod
-    def _tally(self, tracks: np.ndarray, angle_deg: float, repeats: bool) -> Sequence[np.ndarray]: ...
-
-    @abstractmethod
-    def _meet(self, pieces: np.ndarray, angle_deg: float) -> Sequence[np.ndarray]: ...
+    def _search(self, labels: np.ndarray, angle_deg: float, *, repeats: bool) -> tuple[Search, np.ndarray]:
+        """A search that gives the `labels` of what pieces meet, and a guess at how many each will meet."""
 
 
 def checked_angle(angle_deg: float | None) -> float:
