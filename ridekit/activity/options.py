@@ -31,10 +31,11 @@ class Options:
     first: np.ndarray
     second: np.ndarray
     saving: np.ndarray
+    sampled: np.ndarray
 
     @classmethod
     def of(cls, trips: pd.DataFrame, rides: pd.DataFrame) -> "Options":
-        columns = trips["original"], rides["first"], rides["second"], rides["saving"]
+        columns = trips["original"], rides["first"], rides["second"], rides["saving"], rides["sampled"]
         return cls(Layers.of(trips), *(column.to_numpy(copy=True) for column in columns))
 
     @property

@@ -11,7 +11,7 @@ from ridekit.activity.budgets import paper_windows, service_windows
 from ridekit.activity.days import classify, timed_visits
 from ridekit.activity.plan import Plan
 from ridekit.activity.problem import Problem, check_solver
-from ridekit.activity.rides import shared_rides, shortlist
+from ridekit.activity.rides import shared_rides
 from ridekit.checks import check_choice, check_range
 from ridekit.city import Network, check_table, lonlat
 from ridekit.city.tables import COLUMNS
@@ -125,7 +125,6 @@ def prepare(
         trips = trips[~trips["dead_end"]].reset_index(drop=True)
     own_limit = np.inf if max_wait_s is None else (1 + detour_rate) * trips["direct_s"].to_numpy()
     trips["longest_s"] = np.minimum(legs["budget_s"].to_numpy()[trips["leg"]], own_limit)
-    trips["listed"] = shortlist(legs, trips)
     if lengths:
         trips["length_m"] = network.legs(sites[trips["origin"].to_numpy()], sites[trips["destination"].to_numpy()])[0]
     rides = shared_rides(legs, trips, sites, network, carpool=carpool)

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from ridekit.activity.compact import most_pairs
 from ridekit.activity.options import Options
 from ridekit.activity.plan import Plan, plan_tables
-from ridekit.activity.search import improve, settle
+from ridekit.activity.search import settle
 from ridekit.checks import InputError, check_choice, check_range
 from ridekit.city import Network, Stops
 
@@ -51,16 +52,16 @@ class Problem:
 
     def without_alternatives(self) -> "Problem":
         """The same problem with the original trips alone: the paper's trip-based baseline."""
-        return self._with_trips(self.trips["original"].to_numpy())
+        part = self._with_trips(self.trips["original"].to_numpy())
+        return replace(part, rides=part.rides.assign(sampled=False))
 
     def solve(self, *, objective: str = "pairs", model: str = "compact", time_limit_s: float = 300) -> Plan:
         """Choose the places and the pairs. The options are those of `match`."""
         check_solver(objective, model, time_limit_s)
         deadline = time.monotonic() + time_limit_s
         options = Options.of(self.trips, self.rides)
-        choice = options.paired(np.flatnonzero(options.original))
-        bound = options.most_pairs
-        choice = settle(options, improve(options, choice, bound=bound, patience=20, deadline=deadline))
+        choice, bound = most_pairs(options, deadline)
+        choice = settle(options, choice)
         tables = plan_tables(self, choice.trip, options.rides_of(choice))
         return Plan(*tables, bound, choice.pairs == bound, self)
 

@@ -1,5 +1,6 @@
 """All feasible shared rides, from a sweep over time that routes one tile of legs at a time."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,23 +13,9 @@ from ridekit.city import Network, Stops
 
 TILE_SITES = 3_500
 MAX_RIDES = 60_000_000
-MAX_COMBINATIONS = 300_000_000
-SHORTLIST_PATHS = 24
-COLUMNS = {"first": np.int32, "second": np.int32, "nested": bool, "saving": np.float64}
-
-
-def shortlist(legs: pd.DataFrame, trips: pd.DataFrame) -> np.ndarray:
-    """Mark the trips whose rides are all stored: every trip, or where that is too many, a fixed sample of days."""
-    order = np.argsort(legs["earliest_s"].to_numpy(), kind="stable")
-    reach = np.searchsorted(legs["earliest_s"].to_numpy()[order], legs["latest_s"].to_numpy()[order], side="right")
-    count = np.bincount(trips["leg"], minlength=len(legs))[order].astype(float)
-    total = np.cumsum(count)
-    if count @ (total[reach - 1] - total) <= MAX_COMBINATIONS:
-        return np.ones(len(trips), bool)
-    layers, listed, rng = Layers.of(trips), trips["original"].to_numpy(copy=True), np.random.default_rng(0)
-    for _ in range(SHORTLIST_PATHS):
-        listed[best_paths(layers, rng.random(len(trips)) - listed)] = True
-    return listed
+MAX_COMBINATIONS = 100_000_000
+ENOUGH = (40_000, 1_000, 36)
+COLUMNS = {"first": np.int32, "second": np.int32, "nested": bool, "saving": np.float64, "sampled": bool}
 
 
 def shared_rides(
@@ -37,6 +24,8 @@ def shared_rides(
     """A row for each pair of trips that can share: who boards `first` and `second`, in the best feasible order.
 
     `nested` is the order ABBA. `saving` is in metres when the trips have a `length_m`, and in seconds otherwise.
+    Two legs with thousands of trips each can share in millions of ways. Such legs keep a sample of their rides, marked
+    `sampled`, which always holds the ride of their original trips if there is one.
     """
     limits, by_length = _limits(legs, trips, carpool), "length_m" in trips
     ends = trips[["origin", "destination"]].to_numpy()
@@ -53,7 +42,7 @@ def shared_rides(
             made.append(Side(some, origin, destination, *map(np.ascontiguousarray, (seconds, cost)), own_cost))
         return [made[0], made[-1]]
 
-    parts, out = [pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS)], np.empty((4_000_000, 4))
+    parts, out = [pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS)], np.empty((4_000_000, len(COLUMNS)))
     for earlier, later in _tiles(limits, ends):
         same = earlier is later
         a, b = sides(earlier, later, same=same)
@@ -64,7 +53,7 @@ def shared_rides(
                 "Match part of the day or of the region at a time, or lower detour_rate."
             )
         if count > len(out):
-            out = np.empty((count, 4))
+            out = np.empty((count, len(COLUMNS)))
             find_rides(limits, a, b, same, out)
         parts.append(pd.DataFrame(out[:count], columns=list(COLUMNS), copy=True).astype(COLUMNS))
     return pd.concat(parts, ignore_index=True)
@@ -94,12 +83,37 @@ def _tiles(limits: Limits, ends: np.ndarray) -> Iterator[tuple[np.ndarray, np.nd
 def _limits(legs: pd.DataFrame, trips: pd.DataFrame, carpool: bool) -> Limits:
     leg, origin = trips["leg"].to_numpy(), trips["origin"].to_numpy()
     first = np.flatnonzero(np.diff(leg, prepend=-1) | np.diff(origin, prepend=-1))
-    of_legs = ["earliest_s", "latest_s", "board_by_s", "seats", "party_size"]
+    of_legs, enough = ["earliest_s", "latest_s", "board_by_s", "seats", "party_size"], _enough(legs, trips)
     return Limits(
         pd.factorize(legs["person_id"])[0],
         *(legs[column].to_numpy(float, copy=True) for column in of_legs),
         np.searchsorted(leg[first], np.arange(len(legs) + 1)),
         np.r_[first, len(trips)],
-        *(trips[column].to_numpy(copy=True) for column in ("direct_s", "longest_s", "listed")),
+        *(trips[column].to_numpy(copy=True) for column in ("direct_s", "longest_s")),
+        _shortlist(trips, math.isqrt(enough)),
+        enough,
         carpool,
     )
+
+
+def _enough(legs: pd.DataFrame, trips: pd.DataFrame) -> int:
+    """The most rides to keep for a pair of legs, such that the legs which overlap in time have few enough in all."""
+    if len(trips) == len(legs):
+        return ENOUGH[0]
+    order = np.argsort(legs["earliest_s"].to_numpy(), kind="stable")
+    reach = np.searchsorted(legs["earliest_s"].to_numpy()[order], legs["latest_s"].to_numpy()[order], side="right")
+    count = np.bincount(trips["leg"])[order]
+    for enough in ENOUGH[:-1]:
+        overlaps = (np.minimum(count[leg] * count[leg + 1 : end], enough).sum() for leg, end in enumerate(reach))
+        if sum(overlaps) <= MAX_COMBINATIONS:
+            return enough
+    return ENOUGH[-1]
+
+
+def _shortlist(trips: pd.DataFrame, days: int) -> np.ndarray:
+    """Mark the original trips, and those of a fixed sample of other ways through each person's day."""
+    layers, listed, rng = Layers.of(trips), trips["original"].to_numpy(copy=True), np.random.default_rng(0)
+    for _ in range(days):
+        if not listed.all():
+            listed[best_paths(layers, rng.random(len(trips)) - listed)] = True
+    return listed

@@ -8,13 +8,14 @@ from numba import njit
 from ridekit.activity.options import Choice, Options
 from ridekit.activity.paths import Layers, choose_run
 
+PATIENCE = 10
 KEEP = 1e6  # outweighs every other score, so that no move breaks a pair
 
 
-def improve(options: Options, choice: Choice, *, bound: int, patience: int, deadline: float) -> Choice:
-    """Search until the pairs reach `bound`, or `patience` rounds add none. The first round ignores the `deadline`."""
+def improve(options: Options, choice: Choice, bound: float, deadline: float) -> Choice:
+    """Search until the pairs reach `bound`, or `PATIENCE` rounds add none. The first round ignores the `deadline`."""
     rng, idle = np.random.default_rng(0), 0
-    while choice.pairs < bound and idle < patience:
+    while choice.pairs < bound and idle < PATIENCE:
         trip, mate = choice.trip.copy(), choice.mate.copy()
         _move(options.layers, *options.partners, trip, mate, rng.random(len(options.original)), rng.random(len(mate)))
         before, choice = choice.pairs, options.paired(trip, mate)

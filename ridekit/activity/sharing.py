@@ -29,7 +29,8 @@ class Limits(NamedTuple):
     direct_s: np.ndarray
     longest_s: np.ndarray
     listed: np.ndarray
-    """Of the rides of a trip that is not listed, one for each pair of legs is enough."""
+    enough: int
+    """Once two legs have this many rides, only those between `listed` trips are added."""
     carpool: bool
 
 
@@ -76,7 +77,7 @@ def _may_lead(w: Limits, leg_a: int, leg_b: int) -> bool:
 @njit(cache=True)
 def _leg_rides(w: Limits, a: Side, b: Side, leg_a: int, leg_b: int, wins_ties: bool, out: np.ndarray, n: int) -> int:
     """Write the rides in which `leg_a` best boards first into `out` from row `n`, as far as they fit; count them."""
-    start, either_way = n, _may_lead(w, leg_b, leg_a)
+    start, full, either_way = n, n + w.enough, _may_lead(w, leg_b, leg_a)
     for g in range(w.groups[leg_a], w.groups[leg_a + 1]):
         for h in range(w.groups[leg_b], w.groups[leg_b + 1]):
             there = b.origin[w.first[h]]
@@ -84,12 +85,12 @@ def _leg_rides(w: Limits, a: Side, b: Side, leg_a: int, leg_b: int, wins_ties: b
             if b_boards > min(w.latest_s[leg_a], w.board_by_s[leg_b]) + TOLERANCE_S:
                 continue
             for i in range(w.first[g], w.first[g + 1]):
-                if (n > start and not w.listed[i]) or w.direct_s[i] == 0:
+                if (n >= full and not w.listed[i]) or w.direct_s[i] == 0:
                     continue
                 if b_boards + b.seconds[there, a.destination[i]] > w.latest_s[leg_a] + TOLERANCE_S:
                     continue
                 for j in range(w.first[h], w.first[h + 1]):
-                    if (n > start and not (w.listed[i] and w.listed[j])) or w.direct_s[j] == 0:
+                    if (n >= full and not (w.listed[i] and w.listed[j])) or w.direct_s[j] == 0:
                         continue
                     cost, nested = _ride(w, a, b, leg_a, leg_b, i, j)
                     if cost == np.inf:
@@ -100,12 +101,13 @@ def _leg_rides(w: Limits, a: Side, b: Side, leg_a: int, leg_b: int, wins_ties: b
                             out[n, 0], out[n, 1], out[n, 2] = i, j, nested
                             out[n, 3] = a.direct_cost[i] + b.direct_cost[j] - cost
                         n += 1
+    out[start:n, 4] = n >= full
     return n
 
 
 @njit(cache=True)
 def find_rides(w: Limits, a: Side, b: Side, same: bool, out: np.ndarray) -> int:
-    """Fill `out` with rows of first trip, second trip, is ABBA, and cost saved; count the rides, even past its end.
+    """Fill `out` with rows in the order of `rides.COLUMNS`, and count the rides, even past its end.
 
     The legs of `b` are in order of `earliest_s`, and none is earlier than those of `a`, unless the two are the `same`.
     """

@@ -9,7 +9,7 @@ import shapely
 from pyproj import Transformer
 
 from ridekit.checks import DataWarning, check_range
-from ridekit.city import Network, lonlat
+from ridekit.city import Network, haversine_m, lonlat
 from ridekit.data.datasets import dataset_folder
 from ridekit.data.plans import read_plans
 
@@ -18,7 +18,7 @@ HARD_TIME = ["Work Related", "Education", "Pick-up or Drop-off Someone", "Accomp
 PLACE_KINDS = {
     "Buy Something": ["supermarket", "petrol", "cafe_restaurant", "pharmacy"],
     "Personal Business": ["bank", "post_office"],
-    "Recreational": ["park", "gym_leisure"],
+    "Recreational": ["gym_leisure"],
 }
 """The purposes whose place is flexible, and the kinds of place that serve them."""
 
@@ -44,7 +44,9 @@ def diaries(
     The file draws each activity's point anew within its census district, so every return home is pinned to the day's
     first point; each point then moves to the nearest street. The file has departures only. An arrival is the departure
     before it plus the drive, whatever the mode, and a departure that would come before that arrival waits for it.
-    `HARD_TIME` and `PLACE_KINDS` give the flexibility of each purpose. `return_rejected` adds the rows left out.
+
+    `HARD_TIME` and `PLACE_KINDS` give the flexibility of each `purpose`. The file has no kinds of place, so a flexible
+    `activity` is the kind of the nearest place that serves its purpose. `return_rejected` adds the rows left out.
     """
     check_range("max_gap_m", max_gap_m, 0)
     table = _residents()
@@ -62,6 +64,7 @@ def diaries(
     table = _timed(table[~leaves].reset_index(drop=True), network)
     table["flexible_time"] = ~table["activity"].isin(HARD_TIME)
     table["flexible_place"] = table["activity"].isin(list(PLACE_KINDS)) & table.duplicated("person_id", keep="last")
+    table["purpose"], table["activity"] = table["activity"], _nearest_kinds(table, places(network))
     return (table, rejected) if return_rejected else table
 
 
@@ -83,3 +86,13 @@ def _timed(table: pd.DataFrame, network: Network) -> pd.DataFrame:
         arrive[end] = depart[end - 1] + drive_s
         depart[end] = max(arrive[end], 86_400 if np.isnan(depart[end]) else depart[end])
     return table.drop(columns="depart_s").assign(arrive_s=arrive, depart_s=depart)
+
+
+def _nearest_kinds(table: pd.DataFrame, known: pd.DataFrame) -> pd.Series:
+    activity = table["activity"].copy()
+    for purpose, kinds in PLACE_KINDS.items():
+        rows, serving = table["flexible_place"] & (table["activity"] == purpose), known[known["activity"].isin(kinds)]
+        if len(serving):
+            nearest = haversine_m(lonlat(table[rows])[:, None], lonlat(serving)).argmin(axis=1)
+            activity[rows] = serving["activity"].to_numpy()[nearest]
+    return activity
