@@ -24,6 +24,9 @@ class Tariff:
         The price of each second by which a leg's highest travel time exceeds its lowest. It makes the upper bound.
     flag_fall_on
         ``"once"``: each party pays it once. ``"every_leg"``: equations 4 to 11 to the letter.
+    waiting_on
+        ``"ride"``: a party pays for waiting at the rate a metre of its own origin and destination. ``"every_leg"``:
+        each leg has its own highest time, as in equations 4 to 11. In real logs that is an hour for almost any leg.
     acceptance_slope
         Equation 20's constant: a companion accepts with this many times the share of the fare that they save.
     """
@@ -32,6 +35,7 @@ class Tariff:
     per_km: float = 2.2
     per_wait_s: float = 0.01
     flag_fall_on: str = "once"
+    waiting_on: str = "ride"
     acceptance_slope: float = 1
 
     def __post_init__(self) -> None:
@@ -39,6 +43,7 @@ class Tariff:
         check_range("per_km", self.per_km, 0, 1e9, above=True)
         check_range("per_wait_s", self.per_wait_s, 0, 1e9)
         check_choice("flag_fall_on", self.flag_fall_on, ["once", "every_leg"])
+        check_choice("waiting_on", self.waiting_on, ["ride", "every_leg"])
         check_range("acceptance_slope", self.acceptance_slope, 0, above=True)
 
     @property
@@ -82,7 +87,10 @@ def sequence_costs(
 
     def leg(start: str, end: str) -> np.ndarray:
         pair = "odij".index(start), "odij".index(end)
-        return rates.fare(metres[pair], seconds[pair]) - rates.per_party
+        spreads = [seconds[pair]] * 2
+        if rates.waiting_on == "ride":
+            spreads = [metres[pair] * seconds[ride] / max(metres[ride], 1) for ride in ((0, 1), (2, 3))]
+        return np.array([rates.fare(metres[pair], spread) for spread in spreads]) - rates.per_party
 
     costs = np.array([_split(order, leg, companions) for order in ORDERS.values()])  # order, who, bound
     if sequence == 5:
@@ -99,5 +107,5 @@ def _split(order: str, leg: Callable[[str, str], np.ndarray], companions: int) -
     paid = np.zeros((2, 2))
     for number in range(3):
         seeker, party = (order.index(on) <= number < order.index(off) for on, off in ("od", "ij"))
-        paid += np.outer([seeker, party], leg(order[number], order[number + 1]) / (seeker + party * companions))
+        paid += [[seeker], [party]] * leg(order[number], order[number + 1]) / (seeker + party * companions)
     return paid

@@ -18,7 +18,7 @@ from ridekit.taxi.places import Places
 from ridekit.taxi.ranking import best_first
 from ridekit.taxi.requests import Candidates, Offer, Request, counts, read_demand, refuse
 from ridekit.taxi.schedules import NODE, Schedules
-from ridekit.taxi.traffic import NO_TRAFFIC, TravelTimes
+from ridekit.taxi.traffic import NO_TRAFFIC, TravelTimes, spreads_per_m
 
 LONGEST_S = 7 * 86_400
 
@@ -81,7 +81,8 @@ class Fleet:
         self._finder = Finder(network, grid or (travel_times.grid if travel_times else None), int(clusters))
         self._traffic = travel_times.arrays(self._finder.circuity) if travel_times else NO_TRAFFIC
         rates = self.tariff.per_km / 1000, float(self.tariff.per_wait_s), float(self.tariff.acceptance_slope)
-        self._terms = Terms(self.tariff.per_party, self.tariff.per_leg, *rates, bool(carpool), bool(open_order))
+        by_leg = self.tariff.waiting_on == "every_leg"
+        self._terms = Terms(self.tariff.per_party, self.tariff.per_leg, *rates, by_leg, bool(carpool), bool(open_order))
         self._taxi_ids: list[Any] = []
         self._taxi_rows: dict[Any, int] = {}
         self._trip_rows: dict[Any, int] = {}
@@ -156,9 +157,11 @@ class Fleet:
         `method` is ``is``, ``ds``, ``fs``, ``ipfs`` (indexed by segment and time), ``ipfs_space`` (by segment alone,
         as in the paper) or ``exact``, which misses no taxi that could share.
         """
-        for request in requests:
-            self._check(request)
-        return self._finder.search(b"".join([request.query for request in requests]), method, len(self._taxi_ids))
+        queries = [request.query for request in requests if type(request) is Request and request.fleet is self]
+        if len(queries) < len(requests):
+            for request in requests:
+                self._check(request)
+        return self._finder.search(b"".join(queries), method, len(self._taxi_ids))
 
     def rank(
         self, request: Request, rows: np.ndarray | None = None, *, use_acceptance: bool = True, depth: int = 3
@@ -303,6 +306,7 @@ class Fleet:
         stops["segment"] = self._places.rows.all["segment"][stops["place"]]
         stops["boards"], stops["early"], stops["late"] = np.outer(party, (1, -1)), windows[..., 0], windows[..., 1]
         stops["leg_m"][:, 1], stops["leg_s"][:, 1] = length_m, duration_s
+        stops["spread"] = spreads_per_m(self._traffic, stops["segment"].copy(), length_m)[:, None]
         queries = self._finder.queries(snapped.points, windows, length_m)
         return [Request(*parts, self) for parts in zip(ids, length_m.tolist(), duration_s.tolist(), stops, queries)]
 

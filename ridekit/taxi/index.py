@@ -9,9 +9,9 @@ round at a day, and every entry is checked again, so the lists only have to miss
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
+from numba import int64, njit, uint64
 
-from ridekit.taxi.scans import TRIP, Found, cell, keep_common, with_room
+from ridekit.taxi.scans import TRIP, Found, cell, keep_marked, with_room
 
 DAY_S = 86_400.0
 PICKUPS, DROPOFFS = 0, 1
@@ -62,7 +62,7 @@ def _segment(trip: np.void, side: int, shape: Shape) -> int:
     return cell(y, shape.height, shape.size) * shape.size + cell(x, shape.width, shape.size)
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def _build(trips: np.ndarray, shape: Shape) -> tuple[np.ndarray, np.ndarray]:
     starts = np.zeros((2, 2 * shape.slots, shape.size**2 + 1), np.int32)
     for trip in trips:
@@ -81,7 +81,7 @@ def _build(trips: np.ndarray, shape: Shape) -> tuple[np.ndarray, np.ndarray]:
     return entries, starts
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def _add(entries: np.ndarray, starts: np.ndarray, trips: np.ndarray, row: int, shape: Shape) -> int:
     """Returns the length of the longest list that grew."""
     longest = 0
@@ -96,7 +96,7 @@ def _add(entries: np.ndarray, starts: np.ndarray, trips: np.ndarray, row: int, s
     return longest
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def _remove(entries: np.ndarray, starts: np.ndarray, trips: np.ndarray, row: int, shape: Shape) -> None:
     for number in _lists(trips[row], shape.slots):
         for side in range(2):
@@ -132,53 +132,68 @@ def _disc(x: float, y: float, radius: float, shape: Shape, spans: np.ndarray) ->
     return highest - lowest + 1
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def indexed_search(entries: np.ndarray, starts: np.ndarray, shape: Shape, queries: np.ndarray, taxis: int) -> Found:
     """The taxis of `fixed_search`, from the segments and slots that the query can meet."""
     found, ends, used = np.empty(0, np.int32), np.empty(len(queries), np.int64), 0
     marks, examined = np.zeros(taxis, np.int32), np.zeros(len(queries), np.int64)
-    lists, spans = np.empty(shape.slots + 1, np.int64), np.empty((shape.size, 2), np.int64)
-    for number, query in enumerate(queries):
-        count, end = _lists_to_read(query.early, query.late, shape.slots, lists), used
+    lists, spans = np.empty(shape.slots + 1, np.uint64), np.empty((shape.size, 2), np.uint64)
+    near = np.empty(entries.shape[2] * len(lists), np.uint32)
+    for number in range(len(queries)):
+        query, hits, read = queries[number], uint64(0), uint64(0)
+        early, late, reach = query.early, query.late, query.radius**2
+        count = _lists_to_read(early, late, shape.slots, lists)
         for side in range(2):
             x, y = (query.from_x, query.from_y) if side == PICKUPS else (query.to_x, query.to_y)
-            rows = _disc(x, y, query.radius, shape, spans)
-            for listed in lists[:count]:
-                found = with_room(found, end, starts[side, listed, -1] + 1)
+            rows, hits = _disc(x, y, query.radius, shape, spans), uint64(0)
+            for step in range(count):
+                listed = lists[step]
                 for row in range(rows):
-                    first, last = starts[side, listed, spans[row, 0]], starts[side, listed, spans[row, 1]]
-                    examined[number] += last - first
+                    first, last = (
+                        uint64(starts[side, listed, spans[row, 0]]),
+                        uint64(starts[side, listed, spans[row, 1]]),
+                    )
+                    read += last - first
                     for position in range(first, last):
                         trip = entries[side, listed, position]
                         at_x, at_y = (trip.from_x, trip.from_y) if side == PICKUPS else (trip.to_x, trip.to_y)
-                        near = (at_x - x) ** 2 + (at_y - y) ** 2 <= query.radius**2
-                        found[end] = trip.taxi
-                        end += near & (trip.early <= query.late) & (trip.late >= query.early)
+                        within = (at_x - x) ** 2 + (at_y - y) ** 2 <= reach
+                        near[hits] = trip.taxi
+                        hits += uint64(within & (trip.early <= late) & (trip.late >= early))
             if side == PICKUPS:
-                for position in range(used, end):
-                    marks[found[position]] = number + 1
-                end = used
-        used = ends[number] = keep_common(found, used, end, marks, number + 1)
+                for position in range(hits):
+                    marks[near[position]] = number + 1
+        if used + hits > len(found):
+            found = with_room(found, used, int64(hits))
+        used = keep_marked(near, hits, marks, number + 1, found, used)
+        ends[number], examined[number] = used, read
     return found[:used], ends, examined, np.zeros_like(ends)
+
+
+@njit(cache=True, inline="always")
+def _could_meet(trip: np.void, query: np.void, pace_squared: float) -> bool:
+    """A quick part of `_can_collect`, both ways round, with no root and no branch."""
+    origins = ((trip["from_x"] - query["from_x"]) ** 2 + (trip["from_y"] - query["from_y"]) ** 2) * pace_squared
+    ends = ((trip["to_x"] - query["to_x"]) ** 2 + (trip["to_y"] - query["to_y"]) ** 2) * pace_squared
+    to_collect = max(query["last_pickup"] - trip["early"], trip["last_pickup"] - query["early"]) + 1
+    to_deliver = max(query["late"], trip["late"]) - max(query["early"], trip["early"]) + 1
+    overlap = (trip["early"] <= query["late"] + 1) & (query["early"] <= trip["late"] + 1)
+    return overlap & (origins <= to_collect**2) & (ends <= to_deliver**2)
 
 
 @njit(cache=True, inline="always")
 def _can_collect(first: np.void, second: np.void, pace: float, between_s: float) -> bool:
     """Whether a taxi at top speed could collect `second` with `first` aboard, and still deliver both in time."""
     pickup = max(first["early"] + between_s, second["early"])
-    if pickup > second["last_pickup"] + 1:
-        return False
     onward = np.sqrt((second["from_x"] - first["to_x"]) ** 2 + (second["from_y"] - first["to_y"]) ** 2) * pace
-    if pickup + onward > first["late"] + 1:
-        return False
     direct = np.sqrt((second["from_x"] - second["to_x"]) ** 2 + (second["from_y"] - second["to_y"]) ** 2) * pace
     apart = np.sqrt((first["to_x"] - second["to_x"]) ** 2 + (first["to_y"] - second["to_y"]) ** 2) * pace
-    if pickup + onward + apart <= second["late"] + 1:
-        return True
-    return pickup + direct <= second["late"] + 1 and pickup + direct + apart <= first["late"] + 1
+    first_out = (pickup + onward <= first["late"] + 1) & (pickup + onward + apart <= second["late"] + 1)
+    second_out = (pickup + direct <= second["late"] + 1) & (pickup + direct + apart <= first["late"] + 1)
+    return (pickup <= second["last_pickup"] + 1) & (first_out | second_out)
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def exact_search(
     entries: np.ndarray, starts: np.ndarray, shape: Shape, queries: np.ndarray, taxis: int, pace: float
 ) -> Found:
@@ -188,15 +203,21 @@ def exact_search(
     """
     found, ends, used = np.empty(0, np.int32), np.empty(len(queries), np.int64), 0
     marks, examined = np.zeros(taxis, np.int32), np.zeros(len(queries), np.int64)
-    lists = np.empty(shape.slots + 1, np.int64)
-    for number, query in enumerate(queries):
-        for listed in lists[: _lists_to_read(query.early - 1, query.late + 1, shape.slots, lists)]:
-            count = starts[PICKUPS, listed, -1]
-            found = with_room(found, used, count)
-            examined[number] += count
-            for trip in entries[PICKUPS, listed, :count]:
+    lists, near = np.empty(shape.slots + 1, np.uint64), np.empty(entries.shape[2], np.uint32)
+    for number in range(len(queries)):
+        query = queries[number]
+        for step in range(_lists_to_read(query.early - 1, query.late + 1, shape.slots, lists)):
+            listed, hits = lists[step], uint64(0)
+            examined[number] += starts[PICKUPS, listed, -1]
+            for position in range(uint64(starts[PICKUPS, listed, -1])):
+                near[hits] = position
+                hits += uint64(_could_meet(entries[PICKUPS, listed, position], query, pace**2))
+            if used + hits > len(found):
+                found = with_room(found, used, int64(hits))
+            for hit in range(hits):
+                trip = entries[PICKUPS, listed, near[hit]]
                 between_s = np.sqrt((trip.from_x - query.from_x) ** 2 + (trip.from_y - query.from_y) ** 2) * pace
-                shares = _can_collect(trip, query, pace, between_s) or _can_collect(query, trip, pace, between_s)
+                shares = _can_collect(trip, query, pace, between_s) | _can_collect(query, trip, pace, between_s)
                 if shares and marks[trip.taxi] != number + 1:
                     marks[trip.taxi], found[used] = number + 1, trip.taxi
                     used += 1

@@ -25,6 +25,7 @@ class Terms(NamedTuple):
     per_m: float
     per_wait_s: float
     acceptance_slope: float
+    waiting_by_leg: bool
     carpool: bool
     open_order: bool
 
@@ -67,17 +68,22 @@ def _fares(nodes: np.ndarray, terms: Terms, traffic: Traffic, fares: np.ndarray)
     """Put each party's lowest fare in the row of its drop-off. Returns the lowest and highest total, and the metres."""
     aboard, low, high, metres = nodes[0].boards, 0.0, 0.0, 0.0
     fares[0, 1] = 0  # column 1: what one seat has cost so far
+    spreads = 0.0  # summed over the passengers aboard
+    for node in nodes[1:]:
+        spreads -= node.boards * node.spread
     for row in range(1, len(nodes)):
         node, leg = nodes[row], 0.0
         if aboard:
             leg = terms.per_leg + terms.per_m * node.leg_m
-            low += leg
-            high += leg + terms.per_wait_s * spread_s(traffic, nodes[row - 1].segment, node.segment, node.leg_m)
+            waiting_s = node.leg_m * spreads / aboard
+            if terms.waiting_by_leg:
+                waiting_s = spread_s(traffic, nodes[row - 1].segment, node.segment, node.leg_m)
+            low, high = low + leg, high + leg + terms.per_wait_s * waiting_s
         fares[row, 1] = fares[row - 1, 1] + leg / max(aboard, 1)
         if node.boards < 0:
             fares[row, 0] = terms.per_party - node.boards * (fares[row, 1] - fares[node.pickup, 1])
             low, high = low + terms.per_party, high + terms.per_party
-        aboard, metres = aboard + node.boards, metres + node.leg_m
+        aboard, metres, spreads = aboard + node.boards, metres + node.leg_m, spreads + node.boards * node.spread
     return low, high, metres
 
 
@@ -116,7 +122,7 @@ def best_offers(
     longest = np.diff(bounds).max() + 2
     room, before, after = np.empty(longest, nodes.dtype), np.empty((longest, 2)), np.empty((longest, 2))
     alone = terms.per_party + terms.per_leg + terms.per_m * seeker[1].leg_m
-    alone_high = alone + terms.per_wait_s * spread_s(traffic, seeker[0].segment, seeker[1].segment, seeker[1].leg_m)
+    alone_high = alone + terms.per_wait_s * seeker[1].spread * seeker[1].leg_m
     for taxi in range(len(seats)):
         own, legs = nodes[bounds[taxi] : bounds[taxi + 1]], between[:, :, :, bounds[taxi] : bounds[taxi + 1]]
         trial, offer, aboard = room[: len(own) + 2], offers[count], 0

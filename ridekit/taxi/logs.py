@@ -1,5 +1,7 @@
 """Cleaning taxi logs (section 5.1.1 and Table 2)."""
 
+import copy
+
 import numpy as np
 import pandas as pd
 
@@ -32,10 +34,12 @@ class Logs:
     counts
         For each taxi: its `raw` records; those `outside` the area, `repeated` (at the time of the one before) and
         `first` (with none before), which have no speed; and those in each of Table 2's four classes.
+    speed_kph
+        The median speed of the steps that count as driving, as the crow flies.
     """
 
     def __init__(self, tracks: pd.DataFrame, grid: Grid, *, max_speed_kph: float = 90) -> None:
-        check_table(tracks, "tracks")
+        check_table(tracks[:0] if isinstance(tracks, pd.DataFrame) else tracks, "tracks")  # a wild point is `outside`
         check_range("max_speed_kph", max_speed_kph, SPEED_EDGES_KPH[0], above=True)
         if not pd.api.types.is_datetime64_any_dtype(tracks["time"]) or tracks["time"].isna().any():
             raise InputError("tracks has a time that is missing or is not a date. Pass it through rk.read_tracks.")
@@ -58,9 +62,34 @@ class Logs:
         self._count("first", np.isnan(speed_kph))
         for name, low, high in zip(SPEED_CLASSES, [0, *SPEED_EDGES_KPH], [*SPEED_EDGES_KPH, np.inf]):
             self._count(name, (speed_kph >= low) & (speed_kph < high))
-        moving = (speed_kph >= SPEED_EDGES_KPH[0]) & (speed_kph < max_speed_kph)
-        # A run is the record before its first moving step, up to and not including the next step that is not one.
-        self.runs = np.flatnonzero(np.diff(moving, append=False)).reshape(-1, 2) + (0, 1)
+        self._moving = (speed_kph >= SPEED_EDGES_KPH[0]) & (speed_kph < max_speed_kph)
+        self.speed_kph = float(np.median(speed_kph[self._moving])) if self._moving.any() else np.nan
+
+    @property
+    def runs(self) -> np.ndarray:
+        """Each run's first record, and the one after its last."""
+        return np.flatnonzero(np.diff(self._moving, append=False)).reshape(-1, 2) + (0, 1)
+
+    def trips(self, *, min_m: float = 1000, max_s: float = 3600) -> pd.DataFrame:
+        """The runs as a trips table: those whose ends are at least `min_m` apart, and that take at most `max_s`.
+
+        The logs do not say who is aboard, so a run may be an empty drive, or several fares with no stop between.
+        """
+        check_range("min_m", min_m, 0)
+        check_range("max_s", max_s, 0)
+        ends = self.runs - (0, 1)
+        far = haversine_m(*self.points[ends.T]) >= min_m
+        rows = ends[far & (np.diff(self.seconds[ends])[:, 0] <= max_s)].ravel()
+        (trip, stop), (lon, lat) = np.divmod(np.arange(len(rows)), 2), self.points[rows].T
+        time = self.start + pd.to_timedelta(np.where(stop, np.nan, self.seconds[rows]), unit="s")
+        return pd.DataFrame({"trip_id": trip, "stop": stop, "lon": lon, "lat": lat, "time": time})
+
+    def in_strips(self, strips: int) -> "Logs":
+        """The logs as clusters by location would hold them: a run ends where it leaves a north-south strip."""
+        check_range("strips", strips, 1, self.grid.size, whole=True)
+        strip, cut = self.segment % self.grid.size * int(strips) // self.grid.size, copy.copy(self)
+        cut._moving = self._moving & (np.diff(strip, prepend=strip[:1]) == 0)
+        return cut
 
     def _keep(self, rows: np.ndarray) -> None:
         for name in "taxi", "seconds", "points", "segment":

@@ -13,9 +13,13 @@ from ridekit.taxi.rows import Rows
 TURN_EVERY_S = 30.0
 """A moving taxi can change course at waypoints this far apart."""
 
-_VISIT = [("place", "i4"), ("boards", "i4"), *[(name, "f8") for name in ("early", "late", "time", "leg_m", "leg_s")]]
+_AMOUNTS = ["early", "late", "time", "leg_m", "leg_s", "spread"]
+_VISIT = [("place", "i4"), ("boards", "i4"), *[(name, "f8") for name in _AMOUNTS]]
 STOP = np.dtype([*_VISIT, ("next", "i4")], align=True)
-"""Trip n has stops 2n and 2n + 1. `boards` is negative at a drop-off, and the leg is the one that leads here."""
+"""Trip n has stops 2n and 2n + 1. `boards` is negative at a drop-off, and the leg is the one that leads here.
+
+`spread` is the trip's own: its highest travel time less its lowest, in seconds a metre.
+"""
 TAXI = np.dtype([(name, "i4") for name in ("place", "seats", "aboard", "next", "waypoints")] + [("time", "f8")], True)
 """A taxi left `place` at `time` for its stop `next` (-1: idle). `waypoints` is that leg's first (-1: none yet)."""
 NODE = np.dtype([*_VISIT, ("stop", "i4"), ("segment", "i4"), ("pickup", "i4")], align=True)
@@ -37,7 +41,7 @@ class Schedules:
 
     def add_stops(self, nodes: np.ndarray) -> int:
         stops = np.zeros(len(nodes), STOP)
-        for name in "place", "boards", "early", "late":
+        for name in "place", "boards", "early", "late", "spread":
             stops[name] = nodes[name]
         return self.stops.extend(stops)
 
@@ -63,7 +67,7 @@ class Schedules:
             number = int(state["next"])
             if number < 0 or self.stops.all[number]["time"] > now:  # the taxi has had a new plan since
                 continue
-            place, boards, _, _, time, leg_m, _, following = self.stops.all[number].item()
+            place, boards, _, _, time, leg_m, _, _, following = self.stops.all[number].item()
             self.taxis.all[taxi] = place, state["seats"], state["aboard"] + boards, following, -1, time
             self.done.append((taxi, number, place, time, leg_m))
             if boards < 0:
@@ -88,7 +92,7 @@ class Schedules:
         rows, stops = list(self.done), self.stops.all.tolist()
         for taxi, stop in enumerate(self.taxis.all["next"].tolist()):
             while stop >= 0:
-                place, _, _, _, time, leg_m, _, following = stops[stop]
+                place, _, _, _, time, leg_m, _, _, following = stops[stop]
                 rows.append((taxi, stop, place, time, leg_m))
                 stop = following
         columns = [("taxi", int), ("stop", int), ("place", int), ("time", float), ("leg_m", float)]
@@ -179,7 +183,7 @@ def _status(
         for row in range(1, len(own)):
             node, planned = own[row], stops[stop]
             node.stop, node.place, node.boards, node.time = stop, planned.place, planned.boards, planned.time
-            node.early, node.late = planned.early, planned.late
+            node.early, node.late, node.spread = planned.early, planned.late, planned.spread
             node.leg_m, node.leg_s = (planned.leg_m, planned.leg_s) if row > 1 else (own[0].leg_m, own[0].leg_s)
             for earlier in range(1, row):
                 if own[earlier].stop == stop ^ 1:

@@ -90,6 +90,15 @@ def spread_s(traffic: tuple[np.ndarray, np.ndarray, float], start: int, end: int
 
 
 @njit(cache=True)
+def spreads_per_m(traffic: tuple[np.ndarray, np.ndarray, float], ends: np.ndarray, length_m: np.ndarray) -> np.ndarray:
+    """`spread_s` for a metre of each trip, whose two segments are a row of `ends`."""
+    spreads = np.empty(len(ends))
+    for row in range(len(ends)):
+        spreads[row] = spread_s(traffic, ends[row, 0], ends[row, 1], length_m[row]) / max(length_m[row], 1.0)
+    return spreads
+
+
+@njit(cache=True)
 def _fold(
     runs: np.ndarray,
     taxi: np.ndarray,
