@@ -9,6 +9,7 @@ import pandas as pd
 
 from ridekit.city import Network, Stops, lonlat
 from ridekit.compare.inputs import Limits
+from ridekit.compare.remembering import remembering
 
 ROUNDING_S = 0.02  # the packages round their legs, and must not find a lone driver late
 
@@ -94,6 +95,7 @@ def prepare(trips: pd.DataFrame, network: Network, limits: Limits) -> Demand:
     first = np.flatnonzero(np.diff(trip, prepend=-1))
     last = np.append(first[1:], len(table)) - 1
     stops, epoch = network.snap(lonlat(table)), table["time"].iloc[first].min()
+    network = remembering(network)
 
     def seconds(column: str, missing: float) -> np.ndarray:
         if column not in table or table[column].isna().all():
