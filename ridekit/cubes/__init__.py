@@ -2,5 +2,6 @@
 
 from ridekit.cubes.cubes import Cubes, shared_paths
 from ridekit.cubes.grid import Grid
+from ridekit.cubes.recommend import corridors, partners
 
-__all__ = ["Cubes", "Grid", "shared_paths"]
+__all__ = ["Cubes", "Grid", "corridors", "partners", "shared_paths"]

@@ -1,15 +1,20 @@
 """The paper's method: cut tracks into cubes (Algorithm 1), and find the cubes that meet (Algorithm 2)."""
 
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ridekit.checks import InputError, nearest
 from ridekit.cubes.cutting import cut_cubes
 from ridekit.cubes.fixes import DAY_S
 from ridekit.cubes.index import CubeIndex, index_cubes, meet_cubes
-from ridekit.cubes.pieces import Pieces, Search
+from ridekit.cubes.join import Arrays, batches, distinct, on_threads
+from ridekit.cubes.matrix import SharingMatrix
+from ridekit.cubes.pieces import Pieces, Search, checked_angle
+from ridekit.cubes.warping import BINS, BINS_A_SIZE, count_gaps
 
 
 class Cubes(Pieces):
@@ -39,6 +44,51 @@ class Cubes(Pieces):
     def pairs(self, pieces: ArrayLike, *, angle_deg: float | None = 30) -> pd.DataFrame:
         """Algorithm 2 for these rows of `table`: a `piece`, `other_piece`, `track_id` and `other_id` a meeting."""
         return self._pairs(pieces, angle_deg)
+
+    def matrix(self, track_id: Any, others: Any = None, *, angle_deg: float | None = 30) -> SharingMatrix:
+        """Algorithm 2's matrix L for the main track `track_id`, against the ids `others` (default: all the rest)."""
+        track = self._find([track_id], "track_id")[0]
+        start, end = self._of_track[track : track + 2]
+        pairs = self.pairs(np.arange(start, end), angle_deg=angle_deg)
+        if others is not None:
+            wanted = self._find(list(others) if pd.api.types.is_list_like(others) else [others], "others")
+            pairs = pairs[pairs["other_id"].cat.codes.isin(wanted)]
+        piece, other = pairs["piece"].to_numpy(), pairs["other_piece"].to_numpy()
+        entries = {"row": self._numbers(piece), "other_id": self._fixes.ids[self._track[other]]}
+        entries |= {"cube": self._numbers(other), "piece": piece, "other_piece": other}
+        return SharingMatrix(self, int(end - start), pd.DataFrame(entries))
+
+    def gaps(self, *, angle_deg: float | None = 30) -> pd.DataFrame:
+        """The paper's Figures 7 and 8: the gaps between the fixes of every two cubes that meet, each pair taken once.
+
+        Dynamic time warping pairs the fixes by their distance on the ground. The result is a histogram: `pairs` of
+        fixes are `from_m` or more and under `to_m` apart, and `size_m` is the edge of a bin.
+        """
+
+        def warp(cubes: np.ndarray, others: np.ndarray) -> Arrays:
+            once, fixes = cubes < others, self._fixes
+            return (count_gaps(cubes[once], others[once], self._starts, fixes.lon, fixes.lat, self.size_m)[None],)
+
+        counts = self._stream(self._index.cube, angle_deg, warp)[0].sum(axis=0)
+        edges = np.arange(BINS + 1) / BINS_A_SIZE * self.size_m
+        return pd.DataFrame({"from_m": edges[:-1], "to_m": edges[1:], "pairs": counts})
+
+    def company(self, *, angle_deg: float | None = 30) -> np.ndarray:
+        """For each row of `table`, how many other users have a cube that it meets."""
+        codes, users = pd.factorize(self.users)
+        user = codes.astype(np.uint32)[self._track]
+        search, costs = self._search(user, checked_angle(angle_deg), repeats=False)
+        cubes = np.arange(len(self))
+        return on_threads(lambda batch: (distinct(search(cubes[batch]), user[batch], len(users)),), batches(costs))[0]
+
+    def _find(self, ids: list[Any], name: str) -> np.ndarray:
+        known = self._fixes.ids
+        tracks = known.get_indexer(ids)
+        if (tracks < 0).any():
+            unknown = ids[tracks.argmin()]
+            hint = f"Did you mean {nearest(unknown, known)!r}?" if len(known) else "The tracks table is empty."
+            raise InputError(f"{name} names the track {unknown!r}, which is not in the table. {hint}")
+        return tracks
 
     def _cut(self) -> np.ndarray:
         fixes = self._fixes

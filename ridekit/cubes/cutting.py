@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from numba import njit
+from numba import njit, uint64
 
 from ridekit.city import EARTH_RADIUS_M, METRES_PER_DEGREE
 
@@ -42,14 +42,15 @@ def cut_blocks(
 ) -> np.ndarray:
     """The first fix of each visit to a block of the grid."""
     firsts, count = np.empty(len(lon), np.int64), 0
+    west, south, width, height, window_s = corner[0], corner[1], sides[0], sides[1], sides[2]
     for track in range(len(tracks) - 1):
-        before = (np.nan, np.nan, np.nan)
-        for fix in range(tracks[track], tracks[track + 1]):
-            column, row = np.floor((lon[fix] - corner[0]) / sides[0]), np.floor((lat[fix] - corner[1]) / sides[1])
-            block = (column, row, np.floor((seconds[fix] - corner[2]) / sides[2]))
-            firsts[count] = fix
-            count += block != before
-            before = block
+        last_column = last_row = last_period = np.nan
+        for fix in range(uint64(tracks[track]), uint64(tracks[track + 1])):
+            column, row = np.floor((lon[fix] - west) / width), np.floor((lat[fix] - south) / height)
+            period = np.floor(seconds[fix] / window_s)
+            firsts[uint64(count)] = fix
+            count += (column != last_column) | (row != last_row) | (period != last_period)
+            last_column, last_row, last_period = column, row, period
     return firsts[:count].copy()
 
 

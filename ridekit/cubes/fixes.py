@@ -26,8 +26,7 @@ class Fixes:
     @classmethod
     def of(cls, tracks: pd.DataFrame, *, dated: bool) -> "Fixes":
         """`seconds` count from local midnight, or from 1970 when `dated`."""
-        check_table(tracks, "tracks")
-        _check_ids_and_times(tracks)
+        _check(tracks)
         track, ids = pd.factorize(tracks["track_id"])
         if isinstance(ids, pd.CategoricalIndex):
             ids = ids.astype(ids.categories.dtype)
@@ -52,7 +51,12 @@ def _frozen(array: np.ndarray) -> np.ndarray:
     return view
 
 
-def _check_ids_and_times(tracks: pd.DataFrame) -> None:
+def _check(tracks: pd.DataFrame) -> None:
+    check_table(tracks.head() if isinstance(tracks, pd.DataFrame) else tracks, "tracks")
+    for column, limit in ("lon", 180), ("lat", 90):  # quicker than checking each of millions of points
+        degrees = tracks[column].to_numpy()
+        if degrees.dtype.kind not in "fi" or not -limit <= degrees.min(initial=0) <= degrees.max(initial=0) <= limit:
+            check_table(tracks, "tracks")
     if len(tracks) and not pd.api.types.is_datetime64_any_dtype(tracks["time"]):
         raise InputError(
             f"tracks has times such as {tracks['time'].iloc[0]!r}, which are not datetimes. "

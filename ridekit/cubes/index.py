@@ -84,7 +84,9 @@ def _meet_one(
         first_cell, end_cell = _between(cells, 0, len(cells), row * ROW + left - 1, row * ROW + right + 1)
         for cell in range(first_cell, end_cell):
             for lap in range(2 if overhang else 1):
-                first, end = _between(times, starts[cell], starts[cell + 1], early + lap * overhang, late + lap * overhang)
+                first, end = _between(
+                    times, starts[cell], starts[cell + 1], early + lap * overhang, late + lap * overhang
+                )
                 for entry in range(first, end):  # a loop of its own, so that it compiles to vector instructions
                     x, y = centres[0, entry], centres[1, entry]
                     inside = (west < x) & (x < east) & (south < y) & (y < north)

@@ -98,6 +98,19 @@ def tally(
     return rows, all_others[:row].copy(), all_counts[:row].copy(), all_metres[:row].copy()
 
 
+@njit(cache=True, nogil=True)
+def distinct(meetings: Meetings, own: np.ndarray, labels: int) -> np.ndarray:
+    """How many different labels each piece meets, other than its `own`."""
+    spans, found = meetings
+    last, counts = np.full(labels, -1), np.zeros(len(own), np.int64)
+    for piece in range(len(own)):
+        last[own[piece]] = piece
+        for label in found[spans[piece, 0] : spans[piece, 1]]:
+            counts[piece] += last[label] != piece
+            last[label] = piece
+    return counts
+
+
 @njit(cache=True)
 def _sort_met(met: np.ndarray, count: int, counts: np.ndarray) -> None:
     if count * 128 < len(counts):

@@ -60,21 +60,31 @@ class Pieces(ABC):
     def table(self) -> pd.DataFrame:
         """One row a piece: `track_id`, its `number` in the track (from 1), `fixes`, the centre (`lon`, `lat`,
         `time_s`; equation 4), `direction_deg` (anticlockwise from east; equation 5) and `length_m`."""
-        number = np.arange(len(self)) - self._of_track[self._track] + 1
+        number = self._numbers(np.arange(len(self)))
         columns = {"track_id": self._ids(self._track), "number": number, "fixes": np.diff(self._starts)}
         columns |= dict(zip(["lon", "lat", "time_s", "direction_deg"], self._centres))
         return pd.DataFrame(columns | {"length_m": self._length_m}).rename_axis("piece")
 
+    @cached_property
+    def users(self) -> pd.Series:
+        """The user of each track, from its first fix. A track with none is a user of its own."""
+        ids = self._fixes.ids.rename("track_id")
+        users = ids.to_series(name="user")
+        if "user" not in self._tracks:
+            return users
+        given = self._tracks["user"].iloc[self._fixes.rows(self._fixes.starts[:-1])].astype(object).set_axis(ids)
+        return given.where(given.notna(), users).infer_objects()
+
     def piece_of(self, rows: ArrayLike) -> np.ndarray:
         """The piece that holds each of these fixes, which are given by their position in the tracks table."""
-        fixes = _numbers(rows, len(self._tracks), "rows")
+        fixes = _checked_positions(rows, len(self._tracks), "rows")
         if self._fixes.order is not None:
             fixes = np.argsort(self._fixes.order)[fixes]
         return np.searchsorted(self._starts, fixes, side="right") - 1
 
     def fixes(self, pieces: ArrayLike) -> pd.DataFrame:
         """The rows of the tracks table inside these pieces, with their `piece` and their `time_s` on the clock."""
-        pieces = _numbers(pieces, len(self), "pieces")
+        pieces = _checked_positions(pieces, len(self), "pieces")
         starts, ends = self._starts[pieces], self._starts[pieces + 1]
         fixes = ranges(starts, ends)
         rows = self._tracks.iloc[self._fixes.rows(fixes)]
@@ -94,7 +104,7 @@ class Pieces(ABC):
         return pd.DataFrame(table | {"cubes": counts, "length_m": metres}, copy=False)
 
     def _pairs(self, pieces: ArrayLike, angle_deg: float | None) -> pd.DataFrame:
-        pieces = np.unique(_numbers(pieces, len(self), "pieces"))
+        pieces = np.unique(_checked_positions(pieces, len(self), "pieces"))
         keys = np.sort(self._stream(pieces, angle_deg, lambda own, other: (own * len(self) + other,))[0])
         pieces, others = np.divmod(keys, max(len(self), 1))
         ids = {"track_id": self._ids(self._track[pieces]), "other_id": self._ids(self._track[others])}
@@ -113,6 +123,9 @@ class Pieces(ABC):
             return digest(own[apart], other[apart])
 
         return on_threads(meet, batches(costs[pieces]))
+
+    def _numbers(self, pieces: np.ndarray) -> np.ndarray:
+        return pieces - self._of_track[self._track[pieces]] + 1
 
     def _ids(self, tracks: np.ndarray) -> pd.Categorical:
         return pd.Categorical.from_codes(tracks, self._fixes.ids, validate=False)
@@ -146,7 +159,7 @@ def checked_angle(angle_deg: float | None) -> float:
     return float(angle_deg)
 
 
-def _numbers(values: ArrayLike, count: int, name: str) -> np.ndarray:
+def _checked_positions(values: ArrayLike, count: int, name: str) -> np.ndarray:
     numbers = np.ravel(values)
     if numbers.size and (numbers.dtype.kind not in "iu" or numbers.min() < 0 or numbers.max() >= count):
         raise InputError(f"{name} is {numbers!s:.60}. Give whole numbers from 0 to {count - 1}.")

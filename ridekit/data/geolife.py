@@ -22,6 +22,7 @@ HEADER_LINES = 6
 MIN_CACHED_BYTES = 2**24  # less is parsed in a blink, and would only litter the cache
 FIELDS = ["lat", "lon", "zero", "altitude", "days", "date", "clock"]
 TYPES = {"lat": pa.float64(), "lon": pa.float64(), "date": pa.date32(), "clock": pa.time32("s")}
+STORED = {"seconds": np.int64, "lon": np.float64, "lat": np.float64}
 
 Columns = dict[str, np.ndarray]
 
@@ -48,19 +49,20 @@ def read_geolife(folder: str | Path, *, timezone: str | None = None, return_reje
     root, zone = Path(folder).expanduser().absolute(), _zone(timezone or "Asia/Shanghai")
     files = _find_files(root)
     columns = _cached(root, files)
-    users = [(path.parent.parent if path.parent.name == "Trajectory" else path.parent).name for path in files]
-    ids = pd.Index([f"{user}/{path.stem}" for user, path in zip(users, files)])
+    parts = [name.split(os.sep) for name in files]
+    users = [part[-3 if part[-2] == "Trajectory" else -2] for part in parts]
+    ids = pd.Index([f"{user}/{part[-1][:-4]}" for user, part in zip(users, parts)])
     if ids.has_duplicates:
         raise InputError(f"{root} holds the track {ids[ids.duplicated()][0]} twice. Give the folder of one copy.")
-    times = pd.DatetimeIndex(columns["seconds"].view("datetime64[s]"), tz="UTC", copy=False).tz_convert(zone)
+    counts, file = columns["counts"], np.tile(np.arange(len(files)), 2)
     table = {
-        "track_id": pd.Categorical(ids, categories=ids).repeat(columns["fixes"]),
-        "time": times,
+        "track_id": pd.Categorical.from_codes(file, ids).repeat(counts),
+        "time": pd.DatetimeIndex(columns["seconds"], dtype=pd.DatetimeTZDtype("s", zone), copy=False),
         "lon": columns["lon"],
         "lat": columns["lat"],
-        "user": pd.Categorical(users).repeat(columns["fixes"]),
+        "user": pd.Categorical(users)[file].repeat(counts),
     }
-    tracks, rejected = _split(pd.DataFrame(table, copy=False), root, empty=int((columns["fixes"] == 0).sum()))
+    tracks, rejected = _split(pd.DataFrame(table, copy=False), counts.reshape(2, -1), root)
     return (tracks, rejected) if return_rejected else tracks
 
 
@@ -71,24 +73,24 @@ def _zone(name: str) -> Any:
         raise InputError(f"timezone is {name!r}, which is not a known zone. Give one such as 'Europe/Rome'.") from None
 
 
-def _find_files(root: Path) -> list[Path]:
-    walk = os.walk(root, followlinks=True)
-    names = sorted(os.path.join(parent, name) for parent, _, names in walk for name in names)
-    files = [Path(name) for name in names or [str(root)] * root.is_file() if name.lower().endswith(".plt")]
-    files = [path for path in files if not path.name.startswith(".")]
+def _find_files(root: Path) -> list[str]:
+    walk = [(root.parent, [], [root.name])] if root.is_file() else os.walk(root, followlinks=True)
+    names = [(parent, name) for parent, _, names in walk for name in names if name.lower().endswith(".plt")]
+    files = sorted(os.path.join(parent, name) for parent, name in names if not name.startswith("."))
     if not files:
         raise InputError(f"There is no .plt file in {root}. Give a folder laid out as Data/000/Trajectory/*.plt.")
     return files
 
 
-def _split(table: pd.DataFrame, root: Path, *, empty: int) -> tuple[pd.DataFrame, pd.DataFrame]:
-    good = (table["lon"].between(-180, 180) & table["lat"].between(-90, 90) & table["time"].notna()).to_numpy()
-    if not good.any():
+def _split(table: pd.DataFrame, counts: np.ndarray, root: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The good rows and the bad, with a warning that counts the bad."""
+    good, empty = counts[0].sum(), (counts.sum(axis=0) == 0).sum()
+    if not good:
         raise InputError(
             f"{root.name}: no fix could be read. A .plt file has {HEADER_LINES} lines of header, "
             "then rows of lat,lon,0,altitude,days,YYYY-MM-DD,HH:MM:SS."
         )
-    rejected = table[~good]
+    rejected = table[good:].reset_index(drop=True)
     unreadable = rejected[["lon", "lat", "time"]].isna().any(axis=1)
     rejected = rejected.assign(reason=np.where(unreadable, "unreadable line", "impossible coordinates"))
     problems = [f"{count:,} with {reason}" for reason, count in rejected["reason"].value_counts().items()]
@@ -96,12 +98,12 @@ def _split(table: pd.DataFrame, root: Path, *, empty: int) -> tuple[pd.DataFrame
     notes += [f"{empty:,} of the files had no fix"] * bool(empty)
     if notes:
         warnings.warn(f"{root.name}: {'; '.join(notes)}.", DataWarning, stacklevel=3)
-    return table[good].reset_index(drop=True) if problems else table, rejected
+    return table[:good], rejected
 
 
-def _cached(root: Path, files: list[Path]) -> Columns:
+def _cached(root: Path, files: list[str]) -> Columns:
     """The parsed columns. Each folder has one cache file, which names the sizes and dates of its sources."""
-    stats = [(str(path), stat.st_size, stat.st_mtime_ns) for path in files for stat in [path.stat()]]
+    stats = [(name, stat.st_size, stat.st_mtime_ns) for name, stat in zip(files, map(os.stat, files))]
     if sum(size for _, size, _ in stats) < MIN_CACHED_BYTES:
         return _parse_all(files)
     stamp = hashlib.sha256(repr(stats).encode()).hexdigest().encode()
@@ -109,9 +111,7 @@ def _cached(root: Path, files: list[Path]) -> Columns:
     with contextlib.suppress(OSError, KeyError, pa.ArrowException):  # absent or damaged: parse again
         about = pq.read_schema(path).metadata or {}
         if about[b"sources"] == stamp:
-            table = pq.read_table(path, memory_map=True)
-            columns = {name: table[name].to_numpy() for name in table.column_names}
-            return columns | {"fixes": np.array(about[b"fixes"].split(), dtype=np.int64)}
+            return _load(path) | {"counts": np.array(about[b"counts"].split(), dtype=np.int64)}
     columns = _parse_all(files)
     try:
         _store(columns, stamp, path)
@@ -122,24 +122,42 @@ def _cached(root: Path, files: list[Path]) -> Columns:
 
 
 def _store(columns: Columns, stamp: bytes, path: Path) -> None:
-    about = {"sources": stamp, "fixes": " ".join(map(str, columns["fixes"]))}
-    table = pa.table({name: columns[name] for name in ("seconds", "lon", "lat")}, metadata=about)
+    about = {"sources": stamp, "counts": " ".join(map(str, columns["counts"]))}
+    table = pa.table({name: columns[name] for name in STORED}, metadata=about)
     path.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=path.parent) as scratch:  # so that no reader sees half a file
         draft = Path(scratch) / path.name
-        pq.write_table(table, draft, compression="lz4", use_dictionary=False)
+        pq.write_table(table, draft, compression="lz4", use_dictionary=False, row_group_size=2**17)
         draft.replace(path)
 
 
-def _parse_all(files: list[Path]) -> Columns:
+def _load(path: Path) -> Columns:
+    """Group by group into the final arrays, which halves the memory and the time of reading the table whole."""
+    with pq.ParquetFile(path) as file:
+        columns, end = {name: np.empty(file.metadata.num_rows, kind) for name, kind in STORED.items()}, 0
+        for group in map(file.read_row_group, range(file.num_row_groups)):
+            start, end = end, end + len(group)
+            for name, column in columns.items():
+                column[start:end] = group[name].to_numpy()
+    return columns
+
+
+def _parse_all(files: list[str]) -> Columns:
+    """The good rows of every file, then the bad rows of every file, with the `counts` of each in that order."""
     with ThreadPoolExecutor(pa.cpu_count()) as pool:
-        parts = list(pool.map(_parse, files))
-    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    return columns | {"fixes": np.array([len(part["lon"]) for part in parts])}
+        good, bad = zip(*pool.map(_good_and_bad, files))
+    columns = {name: np.concatenate([part[name] for part in good + bad]) for name in STORED}
+    return columns | {"counts": np.array([len(part["lon"]) for part in good + bad])}
 
 
-def _parse(path: Path) -> Columns:
-    text = b"".join(path.read_bytes().split(b"\n", HEADER_LINES)[HEADER_LINES:])
+def _good_and_bad(path: str) -> list[Columns]:
+    rows = _parse(path)
+    good = (abs(rows["lon"]) <= 180) & (abs(rows["lat"]) <= 90) & ~np.isnat(rows["seconds"].view("datetime64[s]"))
+    return [{name: column[chosen] for name, column in rows.items()} for chosen in (good, ~good)]
+
+
+def _parse(path: str) -> Columns:
+    text = b"".join(Path(path).read_bytes().split(b"\n", HEADER_LINES)[HEADER_LINES:])
     try:
         table = csv.read_csv(
             pa.BufferReader(text),
