@@ -23,6 +23,7 @@ MIN_CACHED_BYTES = 2**24  # less is parsed in a blink, and would only litter the
 FIELDS = ["lat", "lon", "zero", "altitude", "days", "date", "clock"]
 TYPES = {"lat": pa.float64(), "lon": pa.float64(), "date": pa.date32(), "clock": pa.time32("s")}
 STORED = {"seconds": np.int64, "lon": np.float64, "lat": np.float64}
+NOTED = ["counts", "bad_rows"]  # short, so kept in the cache's metadata
 
 Columns = dict[str, np.ndarray]
 
@@ -39,7 +40,8 @@ def read_geolife(folder: str | Path, *, timezone: str | None = None, return_reje
     timezone
         The zone that times are given in; the files hold GMT. None means Beijing time.
     return_rejected
-        Also return the rows left out, each with its `reason`. A warning counts them either way.
+        Also return the rows left out, each with its `reason`, indexed by their place among all the files' rows.
+        A warning counts them either way.
 
     Returns
     -------
@@ -63,6 +65,7 @@ def read_geolife(folder: str | Path, *, timezone: str | None = None, return_reje
         "user": pd.Categorical(users)[file].repeat(counts),
     }
     tracks, rejected = _split(pd.DataFrame(table, copy=False), counts.reshape(2, -1), root)
+    rejected.index = columns["bad_rows"]
     return (tracks, rejected) if return_rejected else tracks
 
 
@@ -90,7 +93,7 @@ def _split(table: pd.DataFrame, counts: np.ndarray, root: Path) -> tuple[pd.Data
             f"{root.name}: no fix could be read. A .plt file has {HEADER_LINES} lines of header, "
             "then rows of lat,lon,0,altitude,days,YYYY-MM-DD,HH:MM:SS."
         )
-    rejected = table[good:].reset_index(drop=True)
+    rejected = table[good:]
     unreadable = rejected[["lon", "lat", "time"]].isna().any(axis=1)
     rejected = rejected.assign(reason=np.where(unreadable, "unreadable line", "impossible coordinates"))
     problems = [f"{count:,} with {reason}" for reason, count in rejected["reason"].value_counts().items()]
@@ -111,7 +114,7 @@ def _cached(root: Path, files: list[str]) -> Columns:
     with contextlib.suppress(OSError, KeyError, pa.ArrowException):  # absent or damaged: parse again
         about = pq.read_schema(path).metadata or {}
         if about[b"sources"] == stamp:
-            return _load(path) | {"counts": np.array(about[b"counts"].split(), dtype=np.int64)}
+            return _load(path) | {name: np.array(about[name.encode()].split(), dtype=np.int64) for name in NOTED}
     columns = _parse_all(files)
     try:
         _store(columns, stamp, path)
@@ -122,7 +125,7 @@ def _cached(root: Path, files: list[str]) -> Columns:
 
 
 def _store(columns: Columns, stamp: bytes, path: Path) -> None:
-    about = {"sources": stamp, "counts": " ".join(map(str, columns["counts"]))}
+    about = {"sources": stamp, **{name: " ".join(map(str, columns[name])) for name in NOTED}}
     table = pa.table({name: columns[name] for name in STORED}, metadata=about)
     path.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=path.parent) as scratch:  # so that no reader sees half a file
@@ -145,15 +148,16 @@ def _load(path: Path) -> Columns:
 def _parse_all(files: list[str]) -> Columns:
     """The good rows of every file, then the bad rows of every file, with the `counts` of each in that order."""
     with ThreadPoolExecutor(pa.cpu_count()) as pool:
-        good, bad = zip(*pool.map(_good_and_bad, files))
+        good, bad, is_bad = zip(*pool.map(_good_and_bad, files))
     columns = {name: np.concatenate([part[name] for part in good + bad]) for name in STORED}
-    return columns | {"counts": np.array([len(part["lon"]) for part in good + bad])}
+    counts = np.array([len(part["lon"]) for part in good + bad])
+    return columns | {"counts": counts, "bad_rows": np.flatnonzero(np.concatenate(is_bad))}
 
 
-def _good_and_bad(path: str) -> list[Columns]:
+def _good_and_bad(path: str) -> tuple[Columns, Columns, np.ndarray]:
     rows = _parse(path)
     good = (abs(rows["lon"]) <= 180) & (abs(rows["lat"]) <= 90) & ~np.isnat(rows["seconds"].view("datetime64[s]"))
-    return [{name: column[chosen] for name, column in rows.items()} for chosen in (good, ~good)]
+    return {name: rows[name][good] for name in rows}, {name: rows[name][~good] for name in rows}, ~good
 
 
 def _parse(path: str) -> Columns:
