@@ -64,7 +64,7 @@ def _load(source: Any, columns: Mapping[str, str] | None) -> Streets:
     if hasattr(source, "is_directed"):
         return graphs.from_graph("graph", source)
     if isinstance(source, tuple | list) and len(source) == 2:
-        return tables.read_tables("network", *source, columns)
+        return tables.read_tables("network", source[0], source[1], columns)
     if not isinstance(source, str | os.PathLike):
         also = "a pair (nodes, edges)" if isinstance(source, pd.DataFrame) else "an osmnx graph"
         raise InputError(f"Cannot read a network from a {type(source).__name__}. Give a path, a place name or {also}.")

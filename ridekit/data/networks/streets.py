@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import shapely
+from scipy import sparse
+from scipy.sparse import csgraph
 
 from ridekit.checks import InputError
 from ridekit.city import haversine_m
@@ -16,6 +18,8 @@ from ridekit.data.readers import points, values
 from ridekit.data.readers.names import Names
 from ridekit.data.readers.reading import Reading
 from ridekit.data.readers.sheet import Sheet
+
+ENDS = {"tail": "u", "head": "v"}
 
 
 @dataclass
@@ -34,15 +38,15 @@ def network_parts(streets: Streets, crs: Any) -> dict[str, Any]:
     nodes = Reading(streets.nodes, Names("nodes", streets.columns))
     edges = Reading(streets.edges, Names("edges", streets.columns))
     crs = points.known_crs(streets.crs) or crs
-    xy, ids = points.read_points(nodes, crs, None), nodes.text("node_id")
+    xy, ids = points.read_points(nodes, crs, None), values.as_key(nodes.column("node_id"))
     nodes.reject(ids.isna(), "no id")
     nodes.reject(nodes.repeats(ids), "an earlier node has this id")
     notes = [f"Nodes: {sentence}" for sentence in nodes.summary()]
     xy, row_of = xy[nodes.kept], pd.Index(ids[nodes.kept]).get_indexer
 
-    arcs = pd.DataFrame({"tail": row_of(edges.text("u")), "head": row_of(edges.text("v"))})
+    arcs = pd.DataFrame({end: row_of(values.as_key(edges.column(field))) for end, field in ENDS.items()})
     edges.reject((arcs < 0).any(axis=1), "an end is not among the nodes")
-    edges.summary()
+    edges.summary()  # refuses a table with no edge left
     lines = _lines(edges, crs)
     edges.reject((arcs["tail"] == arcs["head"]) & shapely.is_missing(lines), "a loop")
     pieces = split_at_bends(xy, arcs[edges.kept], lines[edges.kept])
@@ -103,13 +107,18 @@ def _directions(edges: Reading, arcs: pd.DataFrame, directed: bool | None) -> tu
     pairs = pd.MultiIndex.from_frame(arcs)
     unanswered = ~pairs.swaplevel().isin(pairs[edges.kept & (arcs["tail"] != arcs["head"])])
     if edges.filled("oneway"):
-        text = values.as_value(edges.column("oneway")).str.lower()
+        text = values.as_word(edges.column("oneway"))
         flag, against = values.as_flags(text), text.isin(["-1", "reverse"]).to_numpy()
         edges.note(text.notna() & np.isnan(flag) & ~against, "an unknown oneway value, read as no", noun="edge")
         return ~against, against | ((flag != 1) & unanswered)
-    kept = arcs[edges.kept]
-    # In a one-way network nearly every node can be both left and entered.
-    if unanswered[edges.kept].all() and len(np.setxor1d(kept["tail"], kept["head"])) > 0.02 * len(np.unique(kept)):
+    if unanswered[edges.kept].all() and _strong_share(arcs[edges.kept]) < 0.9:
         edges.notes.append("No edge has one back, so all were read as two-way. A oneway column would settle it.")
         return every, every
     return every, ~every
+
+
+def _strong_share(arcs: pd.DataFrame) -> float:
+    """The share of the nodes in use that lie in the largest part in which every node reaches every other."""
+    size = arcs.to_numpy().max() + 1
+    graph = sparse.csr_array((np.ones(len(arcs)), (arcs["tail"], arcs["head"])), shape=(size, size))
+    return np.bincount(csgraph.connected_components(graph, connection="strong")[1]).max() / len(np.unique(arcs))

@@ -34,7 +34,8 @@ def parse_times(text: pd.Series, dayfirst: bool | None, where: Callable[[int], s
         seconds, offset_s = _seconds(parts), _offset_s(parts)
         wall = _days(days, dayfirst, where) + pd.to_timedelta(np.rint(seconds.fillna(0) * 1e6), unit="us")
         timed = parts["h"].notna()
-        wall = wall.mask(timed & (seconds.isna() | ((days != "") & (seconds > 86_400)))).astype("datetime64[us]")
+        # Timetables and surveys write 25:10 for ten past one on the next day.
+        wall = wall.mask(timed & (seconds.isna() | ((days != "") & (seconds > 2 * 86_400)))).astype("datetime64[us]")
         spelled = pd.DataFrame({"wall": wall, "offset_s": offset_s, "dated": days != "", "timed": timed})
         times = pd.concat([times.drop(other.index), spelled]).sort_index()
     return times

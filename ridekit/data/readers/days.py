@@ -10,8 +10,11 @@ from ridekit.data.readers.sequences import mask_of
 DAY_S = 86_400
 CLOCKS = ["arrive_s", "depart_s"]
 # Where a diary does not say what is flexible, an activity is fixed if its name has one of these words.
-FIXED_TIME = "work|school|educat|universit|study"
-FIXED_PLACE = f"{FIXED_TIME}|home"
+_DUTIES = "work|school|educat|universit|study"
+FIXED = {
+    "flexible_time": (_DUTIES, "work or education"),
+    "flexible_place": (f"{_DUTIES}|home", "home, work or education"),
+}
 
 
 def checked_days(reading: Reading, days: pd.DataFrame) -> pd.DataFrame:
@@ -20,10 +23,10 @@ def checked_days(reading: Reading, days: pd.DataFrame) -> pd.DataFrame:
     arrive, depart = (days[field].to_numpy() for field in CLOCKS)
     arrive = np.where(first & np.isnan(arrive), 0, arrive)
     depart = np.where(last & np.isnan(depart), np.maximum(arrive, DAY_S), depart)
+    left = np.where(first, 0, np.roll(depart, 1))
     faults = {
         "no arrival or departure time": np.isnan(arrive + depart),
-        "times run backwards (after midnight, write 25:00 for 01:00)": (depart < arrive)
-        | (arrive < np.where(first, 0, np.roll(depart, 1))),
+        "times run backwards (write 01:00 at night as 25:00)": (depart < arrive) | (arrive < left),
         "the diary has one activity, and so no trip": first & last,
     }
     for reason, rows in faults.items():
@@ -33,18 +36,17 @@ def checked_days(reading: Reading, days: pd.DataFrame) -> pd.DataFrame:
     return days.assign(arrive_s=arrive, depart_s=depart)[~broken.to_numpy()]
 
 
-def flexibility(reading: Reading, activity: pd.Series, *, given: bool = True) -> dict[str, np.ndarray]:
-    """`flexible_time` and `flexible_place` from their columns, if those are `given`, or else from the name of the activity."""
+def flexibility(reading: Reading, activity: pd.Series) -> dict[str, np.ndarray]:
+    """`flexible_time` and `flexible_place` for each row: as given, or else from the name of its activity."""
     flags = {}
-    for field, fixed in ("flexible_time", FIXED_TIME), ("flexible_place", FIXED_PLACE):
-        flags[field] = ~activity.str.contains(fixed, case=False).to_numpy()
-        if given and reading.filled(field):
-            text = values.as_value(reading.column(field))
-            flag = values.as_flags(text)
-            reading.reject(text.notna() & np.isnan(flag), f"{field} is not yes or no")
+    for field, (words, meaning) in FIXED.items():
+        if reading.filled(field):
+            text = values.as_word(reading.column(field))
+            given = values.as_flags(text)
+            reading.reject(text.notna() & np.isnan(given), f"{field} is not yes or no")
             reading.note(text.isna(), f"no {field}, read as no")
-            flags[field] = flag == 1
+            flags[field] = given == 1
         else:
-            words = fixed.replace("|", ", ")
-            reading.notes.append(f"There is no {field}, so it is true unless the activity's name has one of: {words}.")
+            flags[field] = ~activity.str.contains(words, case=False).to_numpy()
+            reading.notes.append(f"There is no {field}, so it is true unless the activity is named as {meaning}.")
     return flags

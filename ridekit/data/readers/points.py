@@ -54,7 +54,7 @@ def system_of(name: str, xy: np.ndarray, declared: Any, given: Any, notes: list[
         x, y = np.median(xy, axis=0)
         raise InputError(
             f"{name} has latitudes such as {y:.8g}, beside longitudes such as {x:.8g}: lon and lat are swapped. "
-            "Check the column names, or pass columns= with the two exchanged."
+            "Check the column names, or exchange the two, as in columns={'lon': 'lat', 'lat': 'lon'}."
         )
     if given and given.is_projected:
         notes.append(f"The coordinates are degrees, so crs ({given.name}) was not applied to them.")
@@ -64,7 +64,7 @@ def system_of(name: str, xy: np.ndarray, declared: Any, given: Any, notes: list[
 def to_wgs84(xy: np.ndarray, system: CRS) -> np.ndarray:
     if system.equals("EPSG:4326", ignore_axis_order=True):
         return xy
-    return np.column_stack(Transformer.from_crs(system, 4326, always_xy=True).transform(*map(list, xy.T)))
+    return np.column_stack(Transformer.from_crs(system, 4326, always_xy=True).transform(xy[:, 0], xy[:, 1]))
 
 
 def shapes_of(reading: Reading) -> np.ndarray:
@@ -84,7 +84,8 @@ def uses_geometry(reading: Reading) -> bool:
     """Geometry comes before columns of coordinates, unless `columns` names those."""
     if "geometry" not in reading or reading.chosen & {"lon", "lat", "origin_lon", "origin_lat"}:
         return False
-    return bool(shapely.is_geometry(shapes_of(reading)).any())
+    has_columns = "lon" in reading or "origin_lon" in reading
+    return not has_columns or bool(shapely.is_geometry(shapes_of(reading)).any())
 
 
 def read_points(reading: Reading, crs: Any, network: Network | None, *, areas: bool = False) -> np.ndarray:

@@ -9,8 +9,10 @@ import pandas as pd
 
 from ridekit.checks import DataWarning, InputError, nearest
 from ridekit.data.readers import values
-from ridekit.data.readers.names import Names
+from ridekit.data.readers.names import Names, simple
 from ridekit.data.readers.sheet import SURPLUS, Sheet
+
+TOTALS = ("total", "totals", "grandtotal", "sum")
 
 
 class Reading:
@@ -19,17 +21,22 @@ class Reading:
     def __init__(self, sheet: Sheet, names: Names) -> None:
         self.name, self.crs, self.notes, self.names = sheet.name, sheet.crs, list(sheet.notes), names
         self.rows, self.cells = sheet.cells.index.to_numpy(), sheet.cells.reset_index(drop=True)
-        if not len(self.cells):
+        if self.cells.empty:
             raise InputError(f"{self.name} has no rows of data. Check the export, or the filter that made it.")
         self._found, self.chosen = names.find(list(self.cells.columns))
         self._reasons, self._reason = [""], np.zeros(len(self), np.int8)
         for field, heading in names.given.items():
             if field not in self.chosen and field in names.own:
                 raise self.missing(field)
-            if field not in self._found:
-                self.notes.append(f"There is no column {heading!r}, which columns gives for {field}.")
+            if field not in self.chosen:
+                instead = f"; {self._found[field][0]!r} was used" if field in self else ""
+                self.notes.append(f"There is no column {heading!r}, which columns gives for {field}{instead}.")
         if SURPLUS in self.cells:
             self.reject(self.cells[SURPLUS].notna(), "more cells than headings")
+        if simple(self.cells.iat[-1, 0]) in TOTALS and any(
+            self.cells.columns[0] in found for found in self._found.values()
+        ):
+            self.reject(self.cells.index == len(self) - 1, "a row of totals")
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -91,7 +98,11 @@ class Reading:
         cells = self.column(field)
         if values.is_numeric(cells):
             return values.finite(cells)
-        text = values.tidy_number(values.as_value(cells))
+        if pd.api.types.is_timedelta64_dtype(cells):
+            return cells.dt.total_seconds().to_numpy()
+        text = values.tidy_number(
+            values.as_value(cells), unit=field.rpartition("_")[2] * field.endswith(("_m", "_s", "_min"))
+        )
         numbers = values.as_numbers(text, self._mark(field, text, coordinate))
         if strict:
             self.reject(text.notna() & np.isnan(numbers), f"{field} is not a number")
@@ -169,4 +180,4 @@ class Reading:
     @cached_property
     def _table_mark(self) -> str | None:
         columns = (values.as_text(cells) for _, cells in self.cells.head(1000).select_dtypes("str").items())
-        return values.decimal_mark(values.tidy_number(pd.concat([pd.Series(dtype="str"), *columns])))
+        return values.decimal_mark(values.tidy_number(pd.concat([pd.Series(dtype="str"), *columns], ignore_index=True)))

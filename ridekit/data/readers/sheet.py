@@ -59,7 +59,11 @@ def from_rows(name: str, rows: Iterable[Sequence[str]], heading: int) -> Sheet:
         count += len(block)
         check_size(name, count - heading - 1)
         filled = [bool("".join(row).strip()) for row in block]
-        even = [row if len(row) == width else _fitted(row, width) for row, keep in zip(block, filled) if keep]
+        even: list[Any] = [
+            row if len(row) == width else _fitted(row, width) for row, keep in zip(block, filled) if keep
+        ]
+        if any(len(row) > width for row in even):
+            even = [[*row, None][: width + 1] for row in even]
         parts.append(pd.DataFrame(even, index=numbers[filled], dtype="str"))
     cells = pd.concat(parts) if parts else pd.DataFrame()
     cells = cells.reindex(columns=range(max(width, cells.shape[1])))

@@ -40,7 +40,9 @@ def load_file(file: File, names: Names) -> Sheet:
         return spatial.read_shapefile(file)
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{file.name} is an old or password-protected Excel file. Save it as xlsx or CSV.")
-    if re.match(rb'[\s\xef\xbb\xbf\xff\xfe]*(\{\s*"|\[\s*\{)', start.replace(b"\0", b"")):
+    if file.suffix in (".geojson", ".json") or re.match(
+        rb'[\s\xef\xbb\xbf\xff\xfe]*(\{\s*"|\[\s*\{)', start.replace(b"\0", b"")
+    ):
         return spatial.read_geojson(file)
     root = root_tag(file)
     if root == "gpx" and names.kind == "tracks":

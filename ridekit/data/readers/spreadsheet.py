@@ -21,7 +21,10 @@ def read_spreadsheet(file: File, names: Names) -> Sheet:
         book = openpyxl.load_workbook(io.BytesIO(file.read()), read_only=True, data_only=True)
         fits = {page.title: heading_row(list(islice(_rows(page), HEADING_ROWS)), names) for page in book.worksheets}
         title = max(fits, key=lambda title: (simple(title) == names.kind, fits[title][0][0]))
-        sheet = from_rows(file.name, _rows(book[title]), fits[title][1])
+        heading = fits[title][1]
+        # A remark beside the table shifts no cell, as a surplus one in a CSV file may have.
+        width = len(next(islice(_rows(book[title]), heading, None), []))
+        sheet = from_rows(file.name, (row[:width] for row in _rows(book[title])), heading)
     if simple(title) != names.kind and sum(fit[0] >= 2 for fit, _ in fits.values()) > 1:
         sheet.notes.append(f"Only the sheet {title!r} was read; to choose another, name it {names.kind!r}.")
     return sheet
@@ -29,7 +32,11 @@ def read_spreadsheet(file: File, names: Names) -> Sheet:
 
 def _rows(page: Any) -> Iterator[list[str]]:
     page.reset_dimensions()  # some programs write wrong ones
-    return ([_text(cell) for cell in row] for row in page.iter_rows())
+    for cells in page.iter_rows():
+        row = [_text(cell) for cell in cells]
+        while row and not row[-1]:
+            row.pop()
+        yield row
 
 
 def _text(cell: Any) -> str:

@@ -15,6 +15,7 @@ from ridekit.data.readers.reading import Reading
 
 # Unix times from 1973 to 2100, in seconds; the same span in finer units does not overlap with it.
 EPOCH_S = (1e8, 4.1e9)
+SPREADSHEET_1970 = 25_569
 
 
 def as_zone(timezone: Any) -> tzinfo | None:
@@ -29,8 +30,8 @@ def as_zone(timezone: Any) -> tzinfo | None:
 
 def time_field(reading: Reading) -> str | None:
     """The field that holds a row's time, if any."""
-    fields = sorted(["time", "time_s", "date"], key=lambda field: field not in reading.chosen or field == "date")
-    return next((field for field in fields if reading.filled(field)), None)
+    fields = sorted(["time", "time_s"], key=lambda field: field not in reading.chosen)
+    return next(filter(reading.filled, fields), "date" if _days(reading).notna().any() else None)
 
 
 def read_times(reading: Reading, fields: list[str], timezone: Any, dayfirst: bool | None) -> dict[str, pd.Series]:
@@ -54,10 +55,12 @@ def parse_fields(reading: Reading, fields: list[str], dayfirst: bool | None) -> 
     """`parse_times` of several fields, indexed by field and row. They share one order of day and month."""
     if dayfirst not in (None, True, False):
         raise InputError(f"dayfirst is {dayfirst!r}. Give True, False or None.")
-    parts = {field: _typed(reading, field) for field in fields}
+    in_seconds = [field for field in fields if _counts_seconds(reading, field, fields)]
+    parts = {field: None if field in in_seconds else _typed(reading, field) for field in fields}
     spelled = [field for field in fields if parts[field] is None]
     if spelled:
-        size, text = len(reading), pd.concat([_spelled(reading, field) for field in spelled], ignore_index=True)
+        size = len(reading)
+        text = pd.concat([_spelled(reading, field, field in in_seconds) for field in spelled], ignore_index=True)
         parsed = parse_times(text, dayfirst, lambda row: f"{reading.name}, row {reading.rows[row % size]},")
         bad = (text.notna() & parsed["wall"].isna()).to_numpy()
         for number, field in enumerate(spelled):
@@ -72,57 +75,83 @@ def parse_fields(reading: Reading, fields: list[str], dayfirst: bool | None) -> 
     return both
 
 
+def _counts_seconds(reading: Reading, field: str, fields: list[str]) -> bool:
+    """Whether a field holds seconds after midnight. Beside `time_s`, so does any other that holds numbers."""
+    if field == "time_s" or pd.api.types.is_timedelta64_dtype(reading.column(field)):
+        return True
+    return "time_s" in fields and len(_numbers_in(reading, field)) > 0
+
+
 def _typed(reading: Reading, field: str) -> pd.DataFrame | None:
-    """The times of a column of datetimes or of Unix times; None for one that is spelled out."""
+    """The times of a column of datetimes or of numbers; None for one that is spelled out."""
     cells, offset_s = reading.column(field), np.nan
     if isinstance(cells.dtype, pd.DatetimeTZDtype):
         wall = cells.dt.tz_localize(None)
         offset_s = (wall - cells.dt.tz_convert(None)).dt.total_seconds()
-    elif pd.api.types.is_datetime64_dtype(cells) and (
-        field != "time" or "date" not in reading or cells.max().year > 1900
-    ):
+    elif pd.api.types.is_datetime64_dtype(cells):
         wall = cells
-    elif field != "time_s" and (per_second := _epoch_unit(reading, field)):
-        seconds = pd.Series(reading.numbers(field)) / per_second
+    elif len(sample := _numbers_in(reading, field)):
+        numbers = pd.Series(reading.numbers(field))
+        if _are_spreadsheet_days(sample):
+            seconds = ((numbers - SPREADSHEET_1970) * 86_400).round()
+            reading.notes.append(f"{reading.heading(field)} holds numbers, which were read as a spreadsheet's days.")
+        else:
+            seconds, offset_s = numbers / _units_a_second(reading, field, float(np.median(sample))), 0.0
         reading.reject(seconds.notna() & ~seconds.between(*EPOCH_S), f"{field} is not a date or time")
-        wall, offset_s = pd.to_datetime(np.rint(seconds.where(seconds.between(*EPOCH_S)) * 1e6), unit="us"), 0.0
+        wall = pd.to_datetime(np.rint(seconds.where(seconds.between(*EPOCH_S)) * 1e6), unit="us")
     else:
         return None
     return pd.DataFrame({"wall": wall.astype("datetime64[us]"), "offset_s": offset_s, "dated": True, "timed": True})
 
 
-def _epoch_unit(reading: Reading, field: str) -> float | None:
-    """How many of a numeric column's units make a second. Numbers that are no Unix time or date are refused."""
-    sample = values.as_value(reading.column(field).head(10_000)).dropna()
+def _numbers_in(reading: Reading, field: str) -> np.ndarray:
+    """A sample of a column of numbers; empty for one of text, or of dates such as 20240304081500."""
+    cells = reading.column(field).dropna()
+    sample = values.as_value(cells.iloc[:: len(cells) // 10_000 + 1]).dropna()
     numbers = values.as_numbers(values.tidy_number(sample))
-    compact = sample.str.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d( ?\d{6})?")
-    if sample.empty or np.isnan(numbers).mean() > 0.5 or compact.mean() > 0.5:
-        return None
-    usual = np.nanmedian(numbers)
-    for per_second in 1, 1e3, 1e6, 1e9:
-        if EPOCH_S[0] <= usual / per_second <= EPOCH_S[1]:
-            return per_second
+    numbers = numbers[~np.isnan(numbers) & ~sample.str.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d( ?\d{6})?")]
+    return numbers if 2 * len(numbers) > len(sample) else numbers[:0]
+
+
+def _are_spreadsheet_days(numbers: np.ndarray) -> bool:
+    """Such as 45355.29064. As seconds, they would all lie within minutes, and be finer than any clock."""
+    low, high = np.percentile(numbers, [1, 99])
+    return low > 30_000 and high < min(low + 400, 70_000) and (numbers.round(3) != numbers).mean() > 0.5
+
+
+def _units_a_second(reading: Reading, field: str, usual: float) -> float:
+    """The unit of Unix times, told by their size. Other numbers are refused."""
+    for units in 1, 1e3, 1e6, 1e9:
+        if EPOCH_S[0] <= usual / units <= EPOCH_S[1]:
+            return units
     heading = reading.heading(field)
     raise InputError(
-        f"{reading.name}: {heading} holds numbers such as {usual:.10g}, which could be seconds, minutes or a "
-        f"spreadsheet's days. For seconds after midnight pass columns={{'time_s': {heading!r}}}; otherwise save them "
+        f"{reading.name}: {heading} holds numbers such as {usual:.10g}, which could be seconds, minutes or days. "
+        f"If the times are seconds after midnight, pass columns={{'time_s': {heading!r}}}; otherwise save them "
         "as dates and times, such as 2024-03-04 08:15."
     )
 
 
-def _spelled(reading: Reading, field: str) -> pd.Series:
+def _spelled(reading: Reading, field: str, in_seconds: bool) -> pd.Series:
     """A field's text, joined to the row's date where it is a clock time alone."""
-    if field == "time_s":
+    if in_seconds:
         seconds = pd.Series(reading.numbers(field)).round(6)
         text = seconds.map(lambda s: f"{s // 3600:.0f}:{s // 60 % 60:02.0f}:{s % 60:09.6f}", na_action="ignore")
         text = text.astype("str")
     else:
         text = values.as_value(reading.column(field))
-    if field == "date" or "date" not in reading:
+    if "date" not in reading:
         return text
+    days = _days(reading)
+    return text.mask(text.str.match(r"\d{1,3}(:|h|\s*[apAP]\.?[mM])") & days.notna(), days + " " + text)
+
+
+def _days(reading: Reading) -> pd.Series:
+    """The dates in a column of their own. One named ``day`` may hold weekdays or a count instead."""
+    if "date" not in reading:
+        return pd.Series(dtype="str")
     days = values.as_value(reading.column("date")).str.replace(r"[T ]00:00(:00)?$", "", regex=True)
-    has_day = days.str.contains(r"\d\D+\d|\d{8}")  # a column named day may hold a weekday
-    return text.mask(text.str.match(r"\d{1,3}(:|h|\s*[apAP]\.?[mM])") & has_day, days + " " + text)
+    return days.where(days.str.contains(r"\d\D+\d|\d{8}"))
 
 
 def _own_zone(reading: Reading, fields: list[str], parts: pd.DataFrame) -> tzinfo | None:

@@ -48,10 +48,7 @@ def _has_row_a_trip(reading: Reading) -> bool:
         return False
     if not any(f"{end}_{axis}" in reading for end in ("origin", "destination") for axis in ("lon", "lat")):
         wanted = "origin_lon" if "origin_lon" in reading.names.given else "lon"
-        raise reading.missing(
-            wanted,
-            " (trips need lon and lat, or origin_lon, origin_lat, destination_lon and destination_lat; zone numbers will not do)",
-        )
+        raise reading.missing(wanted, " (give lon and lat, or origin_lon and so on; zone numbers will not do)")
     return True
 
 
@@ -62,8 +59,8 @@ def _details(reading: Reading) -> dict[str, Any]:
         wrong = (count < 0) | (count > MAX_PEOPLE) | (count % 1 > 0)
         reading.reject(wrong, f"{field} is not a whole number from 0 to {MAX_PEOPLE}")
     if reading.filled("role"):
-        given = values.as_value(reading.column("role"))
-        details["role"] = given.str.lower().map(ROLES).astype("str")
+        given = values.as_word(reading.column("role"))
+        details["role"] = given.map(ROLES).astype("str")
         reading.reject(given.notna() & details["role"].isna(), "role is not driver, rider or either")
     if reading.filled("taxi_id"):
         details["taxi_id"] = reading.text("taxi_id")
@@ -83,7 +80,7 @@ def _from_trip_rows(reading: Reading, ends: np.ndarray, details: pd.DataFrame) -
 
 
 def _from_stop_rows(reading: Reading, xy: np.ndarray, details: pd.DataFrame) -> pd.DataFrame:
-    if "trip_id" in reading or not reading.filled("stop"):
+    if reading.filled("trip_id") or not reading.filled("stop"):
         ids = reading.text("trip_id")
     else:
         number = reading.numbers("stop")

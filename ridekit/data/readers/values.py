@@ -24,9 +24,21 @@ def as_text(cells: pd.Series) -> pd.Series:
 
 
 def as_value(cells: pd.Series) -> pd.Series:
-    """`as_text`, and also missing where a cell says so, as ``N/A`` does."""
+    """`as_text` with full-width characters made plain, and also missing where a cell says so, as ``N/A`` does."""
     text = as_text(cells)
+    if (unusual := ~text.str.isascii() & text.notna()).any():
+        text = text.mask(unusual, text[unusual].str.replace("º", "°").str.normalize("NFKC"))
     return text.mask(text.str.lower().isin(_MISSING))
+
+
+def as_word(cells: pd.Series) -> pd.Series:
+    """`as_value` in lower case, and without a full stop."""
+    return as_value(cells).str.lower().str.removesuffix(".")
+
+
+def as_key(cells: pd.Series) -> pd.Series:
+    """`as_text` for ids that another table refers to, where one program's 7 is another's 7.0."""
+    return as_text(cells).str.replace(r"^(-?\d+)\.0$", r"\1", regex=True)
 
 
 def is_numeric(cells: pd.Series) -> bool:
@@ -34,11 +46,15 @@ def is_numeric(cells: pd.Series) -> bool:
     return pd.api.types.infer_dtype(cells, skipna=True) in kinds
 
 
-def tidy_number(text: pd.Series) -> pd.Series:
-    """Without spaces between digits, a typeset minus, or a degree sign; south and west are negative."""
-    text = text.str.replace("[\\s\xa0\u202f\u2009'’°º]", "", regex=True).str.replace("[−–]", "-", regex=True)
-    text = text.str.replace(r"^([\d.,]+)[SW]$", r"-\1", regex=True)
-    return text.str.replace(r"^([\d.,]+)[NE]$", r"\1", regex=True)
+def tidy_number(text: pd.Series, unit: str = "") -> pd.Series:
+    """Digits and marks alone: no spaces, `unit` or degree sign, and one spelling of the minus, as for south or west."""
+    untidy = ~text.str.fullmatch(r"-?[\d.,]+") & text.notna()
+    if not untidy.any():
+        return text
+    tidy = text[untidy].str.replace(r"[\s'’°]", "", regex=True).str.replace("[−–]", "-", regex=True)
+    tidy = tidy.str.removesuffix(unit) if unit else tidy
+    tidy = tidy.str.replace(r"^([\d.,]+)[-SW]$", r"-\1", regex=True).str.replace(r"^\(([\d.,]+)\)$", r"-\1", regex=True)
+    return text.mask(untidy, tidy.str.replace(r"^([\d.,]+)[NE]$", r"\1", regex=True))
 
 
 def decimal_mark(text: pd.Series) -> str | None:
@@ -67,8 +83,8 @@ def finite(cells: pd.Series) -> np.ndarray:
 
 
 def as_flags(text: pd.Series) -> np.ndarray:
-    """1 for yes, 0 for no, and NaN for anything else."""
-    return text.str.lower().map(_YES | _NO).to_numpy(dtype=float)
+    """From `as_word`: 1 for yes, 0 for no, and NaN for anything else."""
+    return text.map(_YES | _NO).to_numpy(dtype=float)
 
 
 def counted(count: int, noun: str) -> str:

@@ -8,7 +8,8 @@ import shapely
 
 from ridekit.checks import InputError
 from ridekit.city import Network
-from ridekit.data.readers import points
+from ridekit.city.tables import COLUMNS
+from ridekit.data.readers import points, values
 from ridekit.data.readers.days import checked_days, flexibility
 from ridekit.data.readers.names import Names
 from ridekit.data.readers.reading import Reading
@@ -34,6 +35,7 @@ def vista_table(reading: Reading, zones: Any, seed: int, crs: Any, network: Netw
     else:
         ends = _ends_in_zones(reading, person, activity, _read_zones(reading, zones, crs), seed)
         points.check_network(reading, ends, network)
+    flags = pd.DataFrame(flexibility(reading, activity["destination"]))
     order = in_order(reading, person, "diary", pd.Series(start_s))
     rows, first = order.index.to_numpy(), order.index[order["stop"] == 0].to_numpy()
 
@@ -41,22 +43,14 @@ def vista_table(reading: Reading, zones: Any, seed: int, crs: Any, network: Netw
         table = pd.DataFrame({"person_id": ids, "activity": activity.iloc[:, end]}).iloc[rows]
         return table.assign(lon=ends[rows, end, 0], lat=ends[rows, end, 1], **more)
 
-    onward = pd.Series(np.roll(rows, -1), index=rows)[~order["last"]].reindex(rows)
-    mode = reading.text("mode") if reading.filled("mode") else pd.Series(index=ids.index, dtype="str")
-    leaving = pd.DataFrame({"depart_s": start_s, "mode": mode})
-    days = pd.concat([
-        visits(first, 0, stop=0, arrive_s=0.0).join(leaving),
-        visits(rows, 1, stop=order["stop"] + 1, arrive_s=end_s[rows]).join(leaving.reindex(onward).set_axis(rows)),
-    ])  # fmt: skip
-    days = days.iloc[np.lexsort((days["stop"], person[days.index]))]
-    days = days[["person_id", "stop", "activity", "lon", "lat", "arrive_s", "depart_s", "mode"]]
-    flags = flexibility(reading, days["activity"], given=False)
-    # Codes have no names to go by, so the ends of the day, which are mostly at home, stay where they are.
-    flags["flexible_place"] &= (
-        days.duplicated("person_id").to_numpy() & days.duplicated("person_id", keep="last").to_numpy()
-    )
-    days = days.drop(columns="mode").assign(**flags, **({"mode": days["mode"]} if mode.notna().any() else {}))
-    return checked_days(reading, days)
+    leaving = pd.DataFrame({"depart_s": start_s} | ({"mode": reading.text("mode")} if reading.filled("mode") else {}))
+    onward = leaving.reindex(np.where(order["last"], -1, np.roll(rows, -1))).set_axis(rows)
+    # A day starts and ends where it does, mostly at home, whatever its codes are.
+    starts = visits(first, 0, stop=0, arrive_s=0.0, flexible_time=True, flexible_place=False).join(leaving)
+    others = visits(rows, 1, stop=order["stop"] + 1, arrive_s=end_s[rows]).join(onward).join(flags)
+    others["flexible_place"] &= ~order["last"]
+    days = pd.concat([starts, others])[[*COLUMNS["diaries"], *leaving.columns[1:]]]
+    return checked_days(reading, days.iloc[np.lexsort((days["stop"], person[days.index]))])
 
 
 def _read_zones(reading: Reading, source: Any, crs: Any) -> pd.Series:
@@ -75,7 +69,7 @@ def _read_zones(reading: Reading, source: Any, crs: Any) -> pd.Series:
         zones.reject(shapely.is_missing(shapes), "no geometry")
     else:
         shapes = shapely.points(points.read_points(zones, crs, None))
-    ids = zones.text("zone_id")
+    ids = values.as_key(zones.column("zone_id"))
     zones.reject(ids.isna(), "no id")
     zones.reject(zones.repeats(ids), "an earlier zone has this id")
     reading.notes += [f"Zones: {sentence}" for sentence in zones.summary()]
@@ -86,7 +80,7 @@ def _ends_in_zones(
     reading: Reading, person: np.ndarray, activity: pd.DataFrame, zones: pd.Series, seed: int
 ) -> np.ndarray:
     """A random point in the zone for each end, n x 2 x 2. A person who returns to an activity finds it unmoved."""
-    zone = np.column_stack([zones.index.get_indexer(reading.text(f"{end}_zone")) for end in activity])
+    zone = np.column_stack([zones.index.get_indexer(values.as_key(reading.column(f"{end}_zone"))) for end in activity])
     reading.reject((zone < 0).any(axis=1), "a zone is not among the zones")
     start = pd.Series(reading.numbers("start_min")).fillna(np.inf)
     day_starts_with = activity["origin"].iloc[start.groupby(person).transform("idxmin")].to_numpy()
