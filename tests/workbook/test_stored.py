@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -47,3 +48,10 @@ def test_a_folder_that_is_no_run_or_too_new_is_refused(tmp_path):
     (tmp_path / "a" / "run.json").write_text(json.dumps({"format_version": 99}))
     with pytest.raises(rk.InputError, match="version 99.*Upgrade"):
         rk.load_run(tmp_path / "a")
+
+
+def test_a_run_of_format_version_1_opens_whole():
+    run = rk.load_run(Path(__file__).parent / "format_1")
+    assert run.tables["lengths"].values.tolist() == [["007", 1.5], ["=1+1", -2]]
+    assert run.claims[["id", "ours", "verdict"]].values.tolist() == [["cars", 20, "differs"]]
+    assert run.figures["line"].data[0].y == (1, 2)
