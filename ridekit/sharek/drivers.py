@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from ridekit.checks import DataWarning, InputError, check_range
 from ridekit.city import Network, RoadNetwork, Stops, StraightLines, lonlat, trip_ends
+from ridekit.sharek import phases
 from ridekit.sharek.table import DriverTable
+from ridekit.sharek.tariff import Tariff
+from ridekit.sharek.trace import Trace
 from ridekit.sharek.traffic import RoadTraffic, StraightTraffic
-
-NO_LIMIT = 2**60
 
 
 class Drivers:
@@ -48,7 +49,8 @@ class Drivers:
         else:
             raise InputError(f"network is {network!r:.80}. Give one from rk.read_network, or rk.StraightLines().")
         self.network, self.speed_kph, self.price_per_km = network, speed_kph, price_per_km
-        self._table = DriverTable(self._traffic.dtype)
+        self._tariff = Tariff(self._traffic.units_a_second, price_per_km)
+        self._table = DriverTable(self._traffic.dtype, self._traffic.label_size)
         if trips is not None:
             self.add(trips)
 
@@ -73,11 +75,11 @@ class Drivers:
         if longer := (ends["stops"] > 2).sum():
             warnings.warn(f"{longer:,} trips have stops on the way, which SHAREK ignores.", DataWarning, 2)
         origins, destinations = self._snap(lonlat(ends, "origin"), lonlat(ends, "destination"))
-        self._table.append(ends["trip_id"].tolist(), self._traffic.new_rows(origins, destinations))
+        self._table.append(ends["trip_id"].tolist(), *self._traffic.new_rows(origins, destinations))
 
     def register(self, trip_id: Hashable, origin: Any, destination: Any) -> None:
         """`add` for one driver, without the cost of a table. Points are (lon, lat), or from `network.snap`."""
-        self._table.append([trip_id], self._traffic.new_rows(*self._snap_one(origin, destination)))
+        self._table.append([trip_id], *self._traffic.new_rows(*self._snap_one(origin, destination)))
 
     def remove(self, trip_id: Hashable) -> None:
         """Unregister a driver, such as one who has taken a rider."""
@@ -123,8 +125,10 @@ class Drivers:
             other. Drivers who are equal in both all stay, in order of registration.
         """
         origins, destinations = self._snap_one(origin, destination)
-        limits = self._limits(max_wait_s, max_price)
-        return self._offers(self._traffic.skyline(self._table, origins, destinations, 0, *limits))
+        limits = self._tariff.limits(max_wait_s, max_price)
+        return self._tariff.offers(
+            self._traffic.skyline(self._table, origins, destinations, 0, *limits), self._table.ids
+        )
 
     def match_many(
         self, origins: Any, destinations: Any, *, max_wait_s: ArrayLike = 300, max_price: ArrayLike = 5
@@ -136,12 +140,40 @@ class Drivers:
         origins, destinations = self._snap(origins, destinations)
         limits = zip(_each("max_wait_s", max_wait_s, len(origins)), _each("max_price", max_price, len(origins)))
         found = [
-            self._traffic.skyline(self._table, origins, destinations, rider, *self._limits(*limit)).copy()
+            self._traffic.skyline(self._table, origins, destinations, rider, *self._tariff.limits(*limit)).copy()
             for rider, limit in enumerate(limits)
         ]
-        offers = self._offers(np.concatenate([np.empty((0, 3), np.int64), *found]))
+        offers = self._tariff.offers(np.concatenate([np.empty((0, 3), np.int64), *found]), self._table.ids)
         offers.insert(0, "rider", np.repeat(np.arange(len(found)), [len(skyline) for skyline in found]))
         return offers
+
+    def explain(
+        self, origin: Any, destination: Any, *, max_wait_s: float = 300, max_price: float = 5, variant: str = "SHAREK"
+    ) -> Trace:
+        """Answer one rider as the paper does, with Dijkstra's algorithm, and keep a record of the work.
+
+        `variant` is ``SHAREK`` or a baseline: ``Pure-SP``, ``ETP+SP``, ``ETP+ECP+SP`` or ``No-Skyline``. The last
+        returns every driver within the limits, and the others what `match` returns. All need the paper's model, in
+        which waits follow lengths: one `speed_kph`, and a network whose weight is ``length``.
+        """
+        distances = self._distances(origin, destination)
+        return Trace(distances, self._table.ids, self._tariff, max_wait_s, max_price, variant)
+
+    def count_candidates(
+        self, origin: Any, destination: Any, *, max_wait_s: float = 300, max_price: float = 5
+    ) -> tuple[int, int]:
+        """How many drivers are left after phase I of `explain`, and after phase II, without the cost of phase III."""
+        distances, limits = self._distances(origin, destination), self._tariff.limits(max_wait_s, max_price)
+        near = distances.in_circle(limits[0])
+        return len(near), len(phases.prune_by_price(distances, near, distances.rider_trip(), limits[1]))
+
+    def _distances(self, origin: Any, destination: Any) -> phases.Distances:
+        if isinstance(self.network, RoadNetwork) and (self.network.weight != "length" or self.speed_kph is None):
+            raise InputError(
+                f"The network's weight is {self.network.weight!r} and speed_kph is {self.speed_kph}, but the paper's "
+                "algorithm needs waits that follow shortest lengths. Use weight='length' and a speed, or call match."
+            )
+        return self._traffic.distances(self._table, *self._snap_one(origin, destination))
 
     def _snap(self, origins: Any, destinations: Any) -> tuple[Stops, Stops]:
         origins, destinations = self.network.snap(origins), self.network.snap(destinations)
@@ -156,18 +188,6 @@ class Drivers:
         if len(origins) != 1:
             raise InputError(f"Got {len(origins):,} origins. Give one (lon, lat) pair, or use match_many or add.")
         return origins, destinations
-
-    def _limits(self, max_wait_s: float, max_price: float) -> tuple[int, int]:
-        """Both limits in whole units, such that an offer's own wait and price admit it."""
-        check_range("max_wait_s", max_wait_s, 0)
-        check_range("max_price", max_price, 0)
-        wait, price = float(max_wait_s) * self._traffic.units_a_second, float(max_price) / self.price_per_km * 1e6
-        return int(min(wait + 1e-4, NO_LIMIT)), int(min(price + 1e-4, NO_LIMIT))
-
-    def _offers(self, found: np.ndarray) -> pd.DataFrame:
-        ids = [self._table.ids[row] for row in found[:, 2].tolist()]
-        wait_s, price = found[:, 0] / self._traffic.units_a_second, found[:, 1] * self.price_per_km / 1e6
-        return pd.DataFrame({"trip_id": pd.Index(ids), "wait_s": wait_s, "price": price}, copy=False)
 
 
 def _each(name: str, limit: Any, riders: int) -> list[Any]:

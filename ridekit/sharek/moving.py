@@ -9,18 +9,20 @@ import numpy as np
 from numba import njit
 
 from ridekit.city.dijkstra import Adjacency
-from ridekit.sharek.shortcuts import TO_ROOT, Shortcuts, Tree, reach
+from ridekit.sharek.shortcuts import TO_ROOT, Shortcuts, Tree, reach, write_label
 from ridekit.sharek.streets import Spot, Streets, direct_cost, door_cost, half, leg_cost, locate, root_at, since_start
 
 NO_ROUTE = -1
 
 
 @njit(cache=True)
-def measure_trips(streets: Streets, graph: Shortcuts, tree: Tree, length_shift: int, drivers: np.ndarray) -> None:
-    """Fill in new rows from their two spots."""
-    for driver in drivers:
+def measure_trips(
+    streets: Streets, graph: Shortcuts, tree: Tree, length_shift: int, drivers: np.ndarray, labels: np.ndarray
+) -> None:
+    """Fill in new rows from their two spots, and label their destinations."""
+    for row, driver in enumerate(drivers):
         here, goal = (driver.segment, driver.fraction), (driver.goal_segment, driver.goal_fraction)
-        root_at(streets, graph, tree, TO_ROOT, goal)
+        driver.goal_number = write_label(graph, tree, root_at(streets, graph, tree, TO_ROOT, goal), labels[row])
         driver.trip_mm = half(leg_cost(streets, graph, tree, TO_ROOT, goal, here), length_shift)
         driver.step = NO_ROUTE
         for axis in range(3):

@@ -6,7 +6,8 @@ shortcuts are built here, on the packed costs of `ridekit.city.dijkstra`.
 
 Nodes are numbered by rank, and every arc is stored at its lower end. A node's lowest upper neighbour is its parent,
 and all its other upper neighbours are ancestors too. A `Tree` holds the costs between one stop and the nodes asked for
-so far; another node costs only the climb to the first ancestor that is known.
+so far; another node costs only the climb to the first ancestor that is known. A best path between two stops passes an
+ancestor of both, so a stop's label, its costs from its own ancestors, gives its distance from any root at once.
 """
 
 from typing import NamedTuple
@@ -20,6 +21,9 @@ from ridekit.city.hierarchy import contraction_order
 
 TO_ROOT, FROM_ROOT = 0, 1
 
+# For kernels that allocate nothing. Counting references to a dozen arrays would take longer than their work.
+leaf = njit(cache=True, _nrt=False)  # type: ignore[call-overload]
+
 
 class Shortcuts(NamedTuple):
     """The arcs up from rank `r` are ``first[r]:first[r + 1]``; ``cost[0]`` drives them up, and ``cost[1]`` down."""
@@ -28,6 +32,10 @@ class Shortcuts(NamedTuple):
     first: np.ndarray
     upper: np.ndarray
     cost: np.ndarray
+    family: np.ndarray
+    """For each rank, a span of numbers that holds the spans of its descendants and no others, n x 2."""
+    height: int
+    """The most nodes on one climb."""
 
     @classmethod
     def of(cls, network: RoadNetwork) -> "Shortcuts":
@@ -40,7 +48,7 @@ class Shortcuts(NamedTuple):
         cost = np.full((2, len(upper)), NEVER)
         cost[(tail > head).astype(int), np.searchsorted(keys, low * len(rank) + high)] = network.cost
         _price_shortcuts(first, upper, cost)
-        return cls(rank, first, upper, cost)
+        return cls(rank, first.astype(np.uint32), upper.astype(np.uint32), cost, *_families(first, upper))
 
 
 class Tree(NamedTuple):
@@ -79,7 +87,7 @@ def _contract(street_first: np.ndarray, street_upper: np.ndarray) -> tuple[np.nd
     return first, upper[: first[nodes]].copy()
 
 
-@njit(cache=True)
+@leaf
 def _list_once(upper: np.ndarray, start: int, end: int, other: int, listed_by: np.ndarray, node: int) -> int:
     if listed_by[other] == node:
         return end
@@ -105,26 +113,47 @@ def _price_shortcuts(first: np.ndarray, upper: np.ndarray, cost: np.ndarray) -> 
 
 
 @njit(cache=True)
-def plant(graph: Shortcuts, tree: Tree, way: int, doors: tuple[int, int], door_costs: tuple[int, int]) -> None:
-    """Root `tree` at a stop. Its two doors are neighbours, so one climb passes both."""
+def _families(first: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, int]:
+    nodes = len(first) - 1
+    size, height = np.ones(nodes, np.int64), np.ones(nodes, np.int64)
+    for node in range(nodes - 1):
+        parent = upper[first[node]]
+        size[parent] += size[node]
+        height[parent] = max(height[parent], height[node] + 1)
+    family, free = np.empty((nodes, 2), np.int64), np.ones(nodes, np.int64)
+    family[-1, 0], family[-1, 1] = 0, nodes
+    for node in range(nodes - 2, -1, -1):
+        parent = upper[first[node]]
+        family[node, 0], family[node, 1], free[node] = free[parent], free[parent] + size[node], free[parent] + 1
+        free[parent] += size[node]
+    return family, height[-1]
+
+
+@leaf
+def plant(graph: Shortcuts, tree: Tree, way: int, doors: tuple[int, int], door_costs: tuple[int, int]) -> int:
+    """Root `tree` at a stop, and count its ancestors, which stay in ``tree.stack`` until the next `reach`.
+
+    The stop's two doors are neighbours, so one climb passes both.
+    """
     first, upper, best, stack = graph.first, graph.upper, tree.cost, tree.stack
     one, other = graph.rank[doors[0]], graph.rank[doors[1]]
     node, depth = min(one, other), 0
     while node >= 0:
         stack[depth], best[node] = node, NEVER
         depth += 1
-        node = upper[first[node]] if first[node] < first[node + 1] else -1
+        node = np.int64(upper[first[node]]) if first[node] < first[node + 1] else -1
     best[one], best[other] = door_costs
     cost = graph.cost[1 - way]
     for node in stack[:depth]:
         here = best[node]
-        for arc in range(first[node], first[node + 1]):
+        for arc in range(np.uint64(first[node]), np.uint64(first[node + 1])):
             best[upper[arc]] = min(best[upper[arc]], here + cost[arc])
     tree.stamp[-1] += 1
     _descend(graph, tree, way, depth)
+    return depth
 
 
-@njit(cache=True, inline="always")
+@leaf
 def reach(graph: Shortcuts, tree: Tree, way: int, node: int) -> int:
     """The cost between a node and the root, the `way` that `tree` was planted."""
     rank = above = graph.rank[node]
@@ -132,18 +161,38 @@ def reach(graph: Shortcuts, tree: Tree, way: int, node: int) -> int:
     while tree.stamp[above] != tree.stamp[-1]:
         tree.stack[depth], tree.cost[above] = above, NEVER
         depth += 1
-        above = graph.upper[graph.first[above]]
+        above = np.int64(graph.upper[graph.first[above]])
     if depth:
         _descend(graph, tree, way, depth)
     return tree.cost[rank]
 
 
-@njit(cache=True, inline="always")
+@leaf
 def _descend(graph: Shortcuts, tree: Tree, way: int, depth: int) -> None:
-    first, upper, cost, best = graph.first, graph.upper, graph.cost, tree.cost
+    first, upper, cost, best = graph.first, graph.upper, graph.cost[way], tree.cost
     for level in range(depth - 1, -1, -1):
         node = tree.stack[level]
         least = best[node]
-        for arc in range(first[node], first[node + 1]):
-            least = min(least, best[upper[arc]] + cost[way, arc])
+        for arc in range(np.uint64(first[node]), np.uint64(first[node + 1])):  # unsigned indices are not checked
+            least = min(least, best[upper[arc]] + cost[arc])
         best[node], tree.stamp[node] = least, tree.stamp[-1]
+
+
+@leaf
+def write_label(graph: Shortcuts, tree: Tree, ancestors: int, label: np.ndarray) -> int:
+    """Keep the costs of a freshly planted root's ancestors, from the top down, and give the root's family number."""
+    for level in range(ancestors):
+        label[level] = tree.cost[tree.stack[ancestors - 1 - level]]
+    return graph.family[tree.stack[0], 0]
+
+
+@leaf
+def read_label(graph: Shortcuts, tree: Tree, ancestors: int, label: np.ndarray, number: int) -> int:
+    """The cost between the root of a freshly planted tree and a stop whose label was written the other way."""
+    least = NEVER
+    for level in range(ancestors):
+        node = tree.stack[ancestors - 1 - level]
+        if not graph.family[node, 0] <= number < graph.family[node, 1]:
+            break
+        least = min(least, tree.cost[node] + label[level])
+    return least

@@ -7,12 +7,11 @@ is one direction of a segment: ``2 * segment`` from its first node to its second
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from ridekit.city import RoadNetwork
 from ridekit.city.dijkstra import LOWER_HALF, NEVER, SHIFT
 from ridekit.sharek.bounds import in_space
-from ridekit.sharek.shortcuts import FROM_ROOT, TO_ROOT, Shortcuts, Tree, plant, reach
+from ridekit.sharek.shortcuts import FROM_ROOT, TO_ROOT, Shortcuts, Tree, leaf, plant, reach
 
 Spot = tuple[int, float]
 
@@ -30,20 +29,20 @@ class Streets(NamedTuple):
         return cls(in_space(network.node_points), network.segments.nodes, network.segments.cost.ravel())
 
 
-@njit(cache=True, inline="always")
+@leaf
 def half(cost: int, shift: int) -> int:
     """One weight of a packed cost: the deciding one for a shift of `SHIFT`, and the other for 0."""
     return cost >> shift & LOWER_HALF
 
 
-@njit(cache=True)
+@leaf
 def since_start(cost: int, backwards: int, fraction: float) -> int:
     """The part of a step's cost between its start and a fraction of its segment."""
     part = np.int64(np.rint((cost >> SHIFT) * fraction)) << SHIFT | np.int64(np.rint((cost & LOWER_HALF) * fraction))
     return cost - part if backwards else part
 
 
-@njit(cache=True, inline="always")
+@leaf
 def locate(streets: Streets, spot: Spot) -> tuple[float, float, float]:
     """A spot in space. It divides its segment's chord as it divides the cost, so the bounds hold for it too."""
     xyz, a, b, share = streets.xyz, streets.ends[spot[0], 0], streets.ends[spot[0], 1], spot[1]
@@ -54,7 +53,7 @@ def locate(streets: Streets, spot: Spot) -> tuple[float, float, float]:
     )
 
 
-@njit(cache=True)
+@leaf
 def door_cost(streets: Streets, spot: Spot, door: int, leaving: bool) -> int:
     """The cost from a spot to one end of its segment, or from that end to the spot."""
     backwards = 1 - door if leaving else door
@@ -67,7 +66,7 @@ def door_cost(streets: Streets, spot: Spot, door: int, leaving: bool) -> int:
     return cost - behind if leaving else behind
 
 
-@njit(cache=True)
+@leaf
 def direct_cost(streets: Streets, start: Spot, end: Spot) -> int:
     """The cost between two spots without leaving their segment, or `NEVER`."""
     if start[0] != end[0]:
@@ -79,13 +78,13 @@ def direct_cost(streets: Streets, start: Spot, end: Spot) -> int:
     return NEVER if cost == NEVER else since_start(cost, backwards, end[1]) - since_start(cost, backwards, start[1])
 
 
-@njit(cache=True)
-def root_at(streets: Streets, graph: Shortcuts, tree: Tree, way: int, root: Spot) -> None:
+@leaf
+def root_at(streets: Streets, graph: Shortcuts, tree: Tree, way: int, root: Spot) -> int:
     costs = door_cost(streets, root, 0, way == FROM_ROOT), door_cost(streets, root, 1, way == FROM_ROOT)
-    plant(graph, tree, way, (streets.ends[root[0], 0], streets.ends[root[0], 1]), costs)
+    return plant(graph, tree, way, (streets.ends[root[0], 0], streets.ends[root[0], 1]), costs)
 
 
-@njit(cache=True)
+@leaf
 def leg_cost(streets: Streets, graph: Shortcuts, tree: Tree, way: int, root: Spot, spot: Spot) -> int:
     """The cost from a spot to the root of `tree`, or from the root to the spot."""
     least = direct_cost(streets, spot, root) if way == TO_ROOT else direct_cost(streets, root, spot)

@@ -11,11 +11,15 @@ FIELDS = [("registered", "?"), ("xyz", "f8", 3), ("goal_xyz", "f8", 3), ("trip_m
 
 
 class DriverTable:
-    """Rows in order of registration. A driver who leaves is only marked, until half the rows are such."""
+    """Rows in order of registration, each with a row of `labels` (see `ridekit.sharek.shortcuts`).
 
-    def __init__(self, dtype: np.dtype) -> None:
+    A driver who leaves is only marked, until half the rows are such.
+    """
+
+    def __init__(self, dtype: np.dtype, label_size: int) -> None:
         self._store = np.zeros(0, dtype)
         self.rows = self._store
+        self.labels = np.empty((0, label_size), np.int64)
         self.ids: list[Hashable] = []
         self.row_of: dict[Hashable, int] = {}
         self._grid: Grid | None = None
@@ -29,15 +33,14 @@ class DriverTable:
     def moved(self) -> None:
         self._grid = None
 
-    def append(self, ids: Sequence[Hashable], rows: np.ndarray) -> None:
+    def append(self, ids: Sequence[Hashable], rows: np.ndarray, labels: np.ndarray) -> None:
         for trip_id in ids:
             if trip_id in self.row_of:
                 raise InputError(f"Driver {trip_id!r} is already registered. Remove it first, or use another trip_id.")
         start, end = len(self.rows), len(self.rows) + len(rows)
         if end > len(self._store):
-            self._store = np.zeros(end + start, rows.dtype)
-            self._store[:start] = self.rows
-        self._store[start:end] = rows
+            self._store, self.labels = _grown(self.rows, end + start), _grown(self.labels[:start], end + start)
+        self._store[start:end], self.labels[start:end] = rows, labels
         self.rows = self._store[:end]
         self.rows["registered"][start:] = True
         self.ids.extend(ids)
@@ -57,7 +60,15 @@ class DriverTable:
             del self.row_of[self.ids[row]]
             self.rows["registered"][row] = False
         if 2 * len(self.row_of) < len(self.rows):
-            self._store = self.rows = self.rows[self.rows["registered"]]
+            kept = np.flatnonzero(self.rows["registered"])
+            self.rows, self.labels = self.rows[kept], self.labels[kept]
+            self._store = self.rows
             self.ids = list(self.row_of)
             self.row_of = {trip_id: row for row, trip_id in enumerate(self.ids)}
             self.moved()
+
+
+def _grown(array: np.ndarray, size: int) -> np.ndarray:
+    larger = np.empty((size, *array.shape[1:]), array.dtype)
+    larger[: len(array)] = array
+    return larger

@@ -1,0 +1,82 @@
+"""SHAREK's pictures: panels of a measure over riders, and one query as a map and as a skyline."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from ridekit.city import Network, Plane, lonlat
+from ridekit.plots.charts import add_series, chart, panels
+from ridekit.plots.maps import add_lines, add_points, base_map, plain_text
+from ridekit.plots.style import COLORS, GREY, INK, PALETTE
+
+LINE_COLORS = {
+    "phase I": PALETTE[5],
+    "phase II": PALETTE[4],
+    "phase III": PALETTE[2],
+    "answer": COLORS["sharek"],
+    "SHAREK": COLORS["sharek"],
+    "No-Skyline": PALETTE[0],
+    "ETP+ECP+SP": PALETTE[4],
+    "ETP+SP": PALETTE[5],
+    "Pure-SP (estimated)": GREY,
+}
+
+
+def rider_panels(
+    title: str, records: pd.DataFrame, value: str, *, y: str, axes: Mapping[str, str], columns: int | None = None
+) -> go.Figure:
+    """The mean of `value` on a log axis, over a band from the 10th to the 90th percentile of the riders.
+
+    `records` has a row for each rider and `panel`, `x` and `line`; `axes` gives each panel's x title.
+    """
+    columns = columns or len(axes)
+    figure = panels(title, list(axes), x=list(axes.values()), y=y, columns=columns, log_y=True)
+    means = records.groupby(["panel", "line", "x"])[value].mean()
+    floor = means[means > 0].min() / 3  # a log axis has no place for zero
+    for (panel, line), rows in records.groupby(["panel", "line"], sort=False):
+        riders, (row, column) = rows.groupby("x")[value], divmod(list(axes).index(str(panel)), columns)
+        low, high = (riders.quantile(share).clip(lower=floor) for share in (0.1, 0.9))
+        style: dict[str, Any] = {"color": LINE_COLORS[str(line)], "row": row + 1, "col": column + 1}
+        add_series(figure, low.index, riders.mean(), str(line), low=low, high=high, **style)
+    return figure.update_yaxes(matches="y", tickformat=",~r")
+
+
+def query_map(
+    title: str, network: Network, drivers: pd.DataFrame, origin: Any, destination: Any, *, radius_m: float
+) -> go.Figure:
+    """A rider's trip and circle, with `drivers` (`Drivers.table` and a column `fate`) coloured by their fate."""
+    route = network.route(origin, destination)
+    angle = np.linspace(0, 2 * np.pi, 120)
+    circle = Plane(*route.points[0]).to_lonlat(radius_m * np.column_stack([np.cos(angle), np.sin(angle)]))
+    points = lonlat(drivers)
+    frame = np.vstack([circle.clip(points.min(axis=0), points.max(axis=0)), route.points])
+    figure = base_map(title, network, around=frame)
+    (west, east), (south, north) = figure.layout.xaxis.range, figure.layout.yaxis.range
+    shown = drivers[drivers["lon"].between(west, east) & drivers["lat"].between(south, north)]
+    add_lines(figure, [circle], color=INK, width=1, line_dash="dash")
+    add_lines(figure, [route], "rider", color=INK, width=3)
+    for fate, count in drivers["fate"].value_counts(sort=False).items():
+        rows, look = shown[shown["fate"] == fate], {"size": 6}
+        if fate == "answer":
+            look = {"size": 12, "marker_line": {"color": INK, "width": 1}}  # type: ignore[dict-item]
+        add_points(figure, rows, f"{fate} ({count:,})", color=LINE_COLORS[str(fate)], hover=rows["trip_id"], **look)
+    return add_points(figure, route.points[0], color=INK, size=14, marker_symbol="star")
+
+
+def skyline_chart(title: str, offers: pd.DataFrame, *, max_wait_s: float, max_price: float) -> go.Figure:
+    """Offers (trip_id, wait_s, price and fate) by wait and price, with the limits and the skyline's staircase."""
+    figure = chart(title, x="wait (min)", y="price ($)")
+    best = offers[offers["fate"] == "answer"].sort_values("wait_s")
+    figure.add_shape(x0=0, x1=max_wait_s / 60, y0=0, y1=max_price, line={"color": INK, "width": 1, "dash": "dash"})
+    if len(best):
+        x, y = np.r_[best["wait_s"].iloc[0], best["wait_s"], max_wait_s] / 60, np.r_[max_price, best["price"]]
+        line = {"color": LINE_COLORS["answer"], "shape": "hv"}
+        figure.add_scatter(x=x, y=np.r_[y, y[-1]], mode="lines", line=line, showlegend=False, hoverinfo="skip")
+    for fate, rows in offers.groupby("fate", observed=True):
+        marker = {"color": LINE_COLORS[str(fate)], "size": 12 if fate == "answer" else 6}
+        points = {"x": rows["wait_s"] / 60, "y": rows["price"], "hovertext": plain_text(rows["trip_id"])}
+        figure.add_scatter(**points, mode="markers", marker=marker, name=str(fate))
+    return figure

@@ -1,0 +1,37 @@
+"""Seconds and money for the user, whole numbers inside, so that equal waits and equal prices are exactly equal."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ridekit.checks import check_range
+
+NO_LIMIT = 2**60
+ROUNDING = 1e-4  # so that an offer's own wait and price, given as limits, admit it
+
+
+class Tariff(NamedTuple):
+    """A price is held as the millimetres that it buys, and a wait in millimetres or milliseconds."""
+
+    units_a_second: float
+    price_per_km: float
+
+    def limits(self, max_wait_s: float, max_price: float) -> tuple[int, int]:
+        check_range("max_wait_s", max_wait_s, 0)
+        check_range("max_price", max_price, 0)
+        wait, price = float(max_wait_s) * self.units_a_second, float(max_price) / self.price_per_km * 1e6
+        return int(min(wait + ROUNDING, NO_LIMIT)), int(min(price + ROUNDING, NO_LIMIT))
+
+    def wait_s(self, wait: Any) -> Any:
+        return wait / self.units_a_second
+
+    def price(self, price_mm: Any) -> Any:
+        return price_mm * self.price_per_km / 1e6
+
+    def offers(self, found: np.ndarray, ids: Sequence[Hashable]) -> pd.DataFrame:
+        """The user's table, from rows of wait, price and driver."""
+        chosen = pd.Index([ids[row] for row in found[:, 2].tolist()], tupleize_cols=False)
+        columns = {"trip_id": chosen, "wait_s": self.wait_s(found[:, 0]), "price": self.price(found[:, 1])}
+        return pd.DataFrame(columns, copy=False)
