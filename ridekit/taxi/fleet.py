@@ -1,26 +1,36 @@
 """The TRIPS application layer: a fleet that answers queries, takes bookings and drives them."""
 
-import warnings
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ridekit.checks import DataWarning, InputError, check_range
-from ridekit.city import Network, as_points, lonlat
-from ridekit.taxi.clock import Clock
+from ridekit.checks import InputError, check_range
+from ridekit.city import Network
+from ridekit.taxi.bookings import Bookings
+from ridekit.taxi.desk import Desk
 from ridekit.taxi.fares import Tariff
 from ridekit.taxi.finder import Finder
 from ridekit.taxi.grid import Grid
 from ridekit.taxi.insertion import Terms, arrange, best_offers
 from ridekit.taxi.places import Places
 from ridekit.taxi.ranking import best_first
-from ridekit.taxi.requests import Candidates, Offer, Request, counts, read_demand, refuse
-from ridekit.taxi.schedules import NODE, Schedules
-from ridekit.taxi.traffic import NO_TRAFFIC, TravelTimes, spreads_per_m
+from ridekit.taxi.requests import Candidates, Offer, Request
+from ridekit.taxi.schedules import NODE
+from ridekit.taxi.traffic import TravelTimes
 
-LONGEST_S = 7 * 86_400
+
+class _Priced(NamedTuple):
+    """A ranking's work, which a booking can reuse until the fleet changes."""
+
+    version: tuple[float, int]
+    request: Request
+    rows: np.ndarray
+    nodes: np.ndarray
+    bounds: np.ndarray
+    between: np.ndarray
+    offers: np.ndarray
 
 
 class Fleet:
@@ -73,25 +83,26 @@ class Fleet:
     ) -> None:
         if not isinstance(network, Network):
             raise InputError(f"network is {network!r:.60}. Give rk.read_network(...) or rk.StraightLines().")
+        kinds = {"travel_times": (travel_times, TravelTimes), "tariff": (tariff, Tariff), "grid": (grid, Grid)}
+        for name, (value, kind) in kinds.items():
+            if value is not None and not isinstance(value, kind):
+                raise InputError(f"{name} is a {type(value).__name__}. Give an rk.taxi.{kind.__name__}, or None.")
         check_range("seats", seats, 1, 1e6, whole=True)
         check_range("clusters", clusters, 1, 1000, whole=True)
-        self.network, self.seats, self.tariff = network, int(seats), tariff or Tariff()
-        self._clock, self._places = Clock(), Places(network, travel_times)
-        self._schedules = Schedules(self._places)
+        self.network, self.seats = network, int(seats)
+        self._terms = Terms.of(tariff or Tariff(), carpool=carpool, open_order=open_order)
+        self._places = Places(network, travel_times)
         self._finder = Finder(network, grid or (travel_times.grid if travel_times else None), int(clusters))
-        self._traffic = travel_times.arrays(self._finder.circuity) if travel_times else NO_TRAFFIC
-        rates = self.tariff.per_km / 1000, float(self.tariff.per_wait_s), float(self.tariff.acceptance_slope)
-        by_leg = self.tariff.waiting_on == "every_leg"
-        self._terms = Terms(self.tariff.per_party, self.tariff.per_leg, *rates, by_leg, bool(carpool), bool(open_order))
-        self._taxi_ids: list[Any] = []
-        self._taxi_rows: dict[Any, int] = {}
-        self._trip_rows: dict[Any, int] = {}
-        self._priced: tuple[Any, ...] | None = None  # the last ranking's work, which a booking can reuse
+        self._desk, self._books = Desk(self._places, self._finder), Bookings(self._places, self._finder)
+        self._schedules = self._books.schedules
+        self._priced: _Priced | None = None
         if trips is not None:
-            self._load(*self._requests(trips, max_wait_s, max_delay_s))
+            requests, ends = self._desk.many(trips, max_wait_s, max_delay_s)
+            if requests:
+                self._books.load(requests, ends, self.seats)
 
     def __repr__(self) -> str:
-        return f"Fleet({len(self._taxi_ids):,} taxis, {len(self._finder):,} scheduled trips)"
+        return f"Fleet({len(self._books.taxi_ids):,} taxis, {len(self._finder):,} scheduled trips)"
 
     def search(
         self,
@@ -117,11 +128,9 @@ class Fleet:
         the saving at the highest fares. `acceptance` is the chance that all companions agree. `extra_m` is added to
         the taxi's route, `wait_s` and `delay_s` are the seeker's, and `sequence` is the paper's number for the order.
         """
-        limits = {"max_wait_s": max_wait_s, "max_delay_s": max_delay_s}
-        request = self.request(origin, destination, time=time, party_size=party_size, trip_id=None, **limits)
-        offers = self.rank(
-            request, self.candidates([request], method=method).rows, use_acceptance=use_acceptance, depth=depth
-        )
+        request = self._desk.one(None, origin, destination, time, party_size, max_wait_s, max_delay_s)
+        found = self.candidates([request], method=method)
+        offers = self.rank(request, found.rows, use_acceptance=use_acceptance, depth=depth)
         return pd.DataFrame(offers, columns=Offer._fields).astype(dict.fromkeys(Offer._fields[1:-1], float))
 
     def request(
@@ -140,16 +149,11 @@ class Fleet:
         The pickup window runs for `max_wait_s` from `time`. The drop-off window runs for `max_delay_s` from when a
         direct ride at `time` would arrive, so the delay includes the wait. A trip with no id gets a number.
         """
-        check_range("party_size", party_size, 1, 1e6, whole=True)
-        points = np.concatenate([as_points(origin, "origin"), as_points(destination, "destination")])
-        if len(points) != 2:
-            raise InputError(f"Got {len(points)} points for an origin and a destination. For many, use requests().")
-        windows = np.array([[[self._clock.second(time), np.nan], [np.nan, np.nan]]])
-        return self._prepare([trip_id], points, windows, np.array([party_size]), max_wait_s, max_delay_s)[0]
+        return self._desk.one(trip_id, origin, destination, time, party_size, max_wait_s, max_delay_s)
 
     def requests(self, trips: pd.DataFrame, *, max_wait_s: Any = 600, max_delay_s: Any = 900) -> list[Request]:
         """A `request` for each trip of a table, in its order. Each limit is one number, or one for each trip."""
-        return self._requests(trips, max_wait_s, max_delay_s)[0]
+        return self._desk.many(trips, max_wait_s, max_delay_s)[0]
 
     def candidates(self, requests: Sequence[Request], *, method: str = "ipfs") -> Candidates:
         """The search alone: for each request, the taxis worth ranking, and the schedule entries examined.
@@ -157,11 +161,12 @@ class Fleet:
         `method` is ``is``, ``ds``, ``fs``, ``ipfs`` (indexed by segment and time), ``ipfs_space`` (by segment alone,
         as in the paper) or ``exact``, which misses no taxi that could share.
         """
-        queries = [request.query for request in requests if type(request) is Request and request.fleet is self]
+        desk = self._desk
+        queries = [request.query for request in requests if type(request) is Request and request.desk is desk]
         if len(queries) < len(requests):
             for request in requests:
-                self._check(request)
-        return self._finder.search(b"".join(queries), method, len(self._taxi_ids))
+                desk.check(request)
+        return self._finder.search(b"".join(queries), method, len(self._books.taxi_ids))
 
     def rank(
         self, request: Request, rows: np.ndarray | None = None, *, use_acceptance: bool = True, depth: int = 3
@@ -172,10 +177,11 @@ class Fleet:
         tree of possible orders; see `rank_intervals`.
         """
         check_range("depth", depth, 0, whole=True)
-        rows = np.arange(len(self._taxi_ids)) if rows is None else np.sort(rows)
-        if len(rows) and not 0 <= rows[0] <= rows[-1] < len(self._taxi_ids):
+        rows = np.arange(len(self._books.taxi_ids)) if rows is None else np.sort(rows)
+        if len(rows) and not 0 <= rows[0] <= rows[-1] < len(self._books.taxi_ids):
             raise InputError(f"rows runs from {rows[0]} to {rows[-1]}, beyond {self}. Take them from candidates().")
-        offers = self._price(request, rows.astype(np.int64))
+        self._desk.check(request)
+        offers = self._price(request, rows.astype(np.int64)).offers if len(rows) else rows
         if not len(offers):
             return []
         weight = offers["acceptance"] if use_acceptance else 1.0
@@ -183,225 +189,126 @@ class Fleet:
         start = float(request.stops["early"][0])
         arrival, taxis = start + request.duration_s, rows.tolist()
         return [
-            Offer(self._taxi_ids[taxis[row]], low, high, chance, saving, own, extra, on - start, off - arrival, number)
+            Offer(
+                self._books.taxi_ids[taxis[row]],
+                low,
+                high,
+                chance,
+                saving,
+                own,
+                extra,
+                on - start,
+                off - arrival,
+                number,
+            )
             for low, high, chance, saving, own, extra, on, off, row, number, _, _ in offers[order].tolist()
         ]
 
     def book(self, request: Request, taxi_id: Any) -> None:
         """Give a request to a taxi: the ride that it offers or, if it is idle, a ride alone."""
-        self._check(request, new=True)
-        if taxi_id not in self._taxi_rows:
+        self._desk.check(request)
+        trip, taxi = self._books.named(request), self._books.taxi_rows.get(taxi_id)
+        if taxi is None:
             raise InputError(f"The fleet has no taxi {taxi_id!r}. Take a taxi_id from search(), or add() a new one.")
-        taxi = self._taxi_rows[taxi_id]
         if self._schedules.taxis.all[taxi]["next"] < 0:
-            self._hire(request, taxi)
-            return
-        if not self._priced or self._priced[0] is not request or taxi not in self._priced[1]:
-            self._price(request, np.array([taxi]))
-        assert self._priced
-        _, rows, nodes, bounds, between, offers = self._priced
-        row = int(np.searchsorted(rows, taxi))
-        chosen = offers[offers["row"] == row]
-        if not len(chosen):
-            raise InputError(
-                f"Taxi {taxi_id!r} cannot take {request} in time and to everyone's benefit. "
-                "Search again: offers lapse when the fleet changes."
-            )
-        own, on, off = slice(bounds[row], bounds[row + 1]), int(chosen["on"][0]), int(chosen["off"][0])
-        seeker, plan = request.stops.copy(), np.empty(own.stop - own.start + 2, NODE)
-        seeker["stop"] = self._enter([request], [taxi]) + np.arange(2)
-        arrange(nodes[own], seeker, between[..., own], on, off, self._schedules.taxis.all[taxi]["seats"], plan)
-        if on == 0:
-            self._schedules.turn(taxi, plan[0])
-        else:  # the taxi keeps to the leg that it is on
-            leg = self._schedules.stops.all[plan[1]["stop"]]
-            plan[1]["leg_m"], plan[1]["leg_s"] = leg["leg_m"], leg["leg_s"]
-        self._schedules.plan(taxi, *(plan[name][1:].copy() for name in ("stop", "leg_m", "leg_s")))
+            self._books.hire(trip, taxi)
+        else:
+            self._books.join(trip, taxi, self._offered_plan(request, taxi))
 
     def add(self, request: Request, *, taxi_id: Any = None, seats: int | None = None) -> None:
         """A new taxi, at a request's origin, that carries it. It holds `seats` in all, and is named after the trip."""
-        self._check(request, new=True)
-        seats = self.seats if seats is None else seats
+        self._desk.check(request)
+        trip, seats = self._books.named(request), self.seats if seats is None else seats
         check_range("seats", seats, int(request.stops["boards"][0]), 1e6, whole=True)
-        self._check_in_time(request, self._schedules.now, "A new taxi")
-        name = self._trip_name(request) if taxi_id is None else taxi_id
-        self._start(request, self._add_taxis([name], request.stops["place"][:1], seats), 0.0, 0.0)
+        self._books.start(trip, trip.trip_id if taxi_id is None else taxi_id, seats)
 
     def add_idle(self, points: Any, *, taxi_ids: Sequence[Any] | None = None) -> None:
         """Empty taxis, waiting at `points`. By default they are named ``taxi 1``, ``taxi 2`` and so on."""
-        stops, first = self.network.snap(points), len(self._taxi_ids) + 1
+        stops, first = self.network.snap(points), len(self._books.taxi_ids) + 1
         names = [f"taxi {first + number}" for number in range(len(stops))] if taxi_ids is None else list(taxi_ids)
         if len(names) != len(stops):
             raise InputError(f"Got {len(names):,} taxi_ids for {len(stops):,} points. Give one for each.")
-        self._add_taxis(names, self._places.add(stops) + np.arange(len(stops)), self.seats)
+        self._books.add_taxis(names, self._places.add(stops) + np.arange(len(stops)), self.seats)
 
     def book_idle(self, request: Request) -> Any:
         """Book the idle taxi nearest as the crow flies, and return its id; None if there is none, or it is too far."""
-        self._check(request, new=True)
+        self._desk.check(request)
+        trip = self._books.named(request)
         taxi = self._schedules.nearest_idle(request.stops[0])
         if taxi < 0:
             return None
         try:
-            self._hire(request, taxi)
+            self._books.hire(trip, taxi)
         except InputError:
             return None
-        return self._taxi_ids[taxi]
+        return self._books.taxi_ids[taxi]
 
     def advance(self, time: Any) -> None:
         """Drive until `time`. Finished trips leave the index, and their taxis wait where they stop."""
-        now = self._clock.second(time)
+        now = self._desk.clock.second(time)
         if now < self._schedules.now:
             raise InputError(f"{time} is {self._schedules.now - now:g} s before the fleet's clock. Advance in order.")
-        self._priced = None
         for taxi, trip in self._schedules.advance(now):
             self._finder.remove(taxi, trip)
+
+    def taxis(self) -> pd.DataFrame:
+        """Each taxi's status (Definition 1): `taxi_id`, `lon`, `lat`, `time`, `seats`, `aboard` and `stops` to make.
+
+        The position is where the taxi can next change course, and `time` is when; missing before the first `advance`.
+        """
+        nodes, bounds = self._schedules.status(np.arange(len(self._books.taxi_ids)))
+        here = nodes[bounds[:-1]]
+        lon, lat = self._places.all_points[here["place"]].T
+        time = self._desk.clock.times(np.where(np.isfinite(here["time"]), here["time"], np.nan))
+        load = {"seats": self._schedules.taxis.all["seats"], "aboard": here["boards"], "stops": np.diff(bounds) - 1}
+        return pd.DataFrame({"taxi_id": self._books.taxi_ids, "lon": lon, "lat": lat, "time": time, **load})
 
     def stops(self) -> pd.DataFrame:
         """Every taxi's stops, made and planned, in order.
 
         The columns are `taxi_id`, `trip_id`, `kind`, `lon`, `lat`, `time`, `leg_m` (driven to get here), `aboard`
-        (on leaving) and `done`. `kind` is ``pickup``, ``dropoff`` or ``turn``: where a taxi left its route for a seeker.
+        (on leaving) and `done`. `kind` is ``pickup``, ``dropoff`` or ``turn``: where a taxi changed course.
         """
         table = self._schedules.table()
         stop, (lon, lat) = table["stop"].to_numpy(), self._places.all_points[table["place"]].T
-        trip_ids = [*self._trip_rows, None]
+        trip_ids = [*self._books.trip_rows, None]
         return pd.DataFrame(
             {
-                "taxi_id": [self._taxi_ids[taxi] for taxi in table["taxi"].tolist()],
+                "taxi_id": [self._books.taxi_ids[taxi] for taxi in table["taxi"].tolist()],
                 "trip_id": pd.Series([trip_ids[trip] for trip in (stop // 2).tolist()], dtype=object),
                 "kind": np.where(stop < 0, "turn", np.where(stop % 2, "dropoff", "pickup")),
                 "lon": lon,
                 "lat": lat,
-                "time": self._clock.times(table["time"].to_numpy()),
+                "time": self._desk.clock.times(table["time"].to_numpy()),
                 **{name: table[name] for name in ("leg_m", "aboard", "done")},
             }
         )
 
-    def _requests(self, trips: pd.DataFrame, max_wait_s: Any, max_delay_s: Any) -> tuple[list[Request], pd.DataFrame]:
-        ends, windows = read_demand(trips, self._clock)
-        points = np.stack([lonlat(ends, "origin"), lonlat(ends, "destination")], axis=1).reshape(-1, 2)
-        party = counts(ends, "party_size", 1, 1)
-        return self._prepare(ends["trip_id"].tolist(), points, windows, party, max_wait_s, max_delay_s), ends
+    @property
+    def _version(self) -> tuple[float, int]:
+        return self._schedules.now, len(self._books.trip_rows)
 
-    def _prepare(
-        self, ids: list[Any], points: np.ndarray, windows: np.ndarray, party: np.ndarray, *limits: Any
-    ) -> list[Request]:
-        for name, limit in zip(("max_wait_s", "max_delay_s"), limits):
-            if np.ndim(limit) and np.shape(limit) != (len(ids),):
-                raise InputError(f"{name} has {np.size(limit):,} values for {len(ids):,} trips. Give one, or one each.")
-            for value in np.unique(limit).tolist() if np.ndim(limit) else [limit]:
-                check_range(name, value, 0, LONGEST_S)
-        if not ids:
-            return []
-        snapped = self.network.snap(points)
-        length_m, duration_s = self.network.legs(snapped[::2], snapped[1::2])
-        start = windows[:, 0, 0]
-        usual = np.column_stack([start, start + limits[0], start + duration_s, start + duration_s + limits[1]])
-        windows = np.where(np.isnan(windows), usual.reshape(-1, 2, 2), windows)
-        windows[:, 1, 0] = np.where(windows[:, 1, 0] == usual[:, 2], windows[:, 1].min(axis=1), windows[:, 1, 0])
-        backwards = (windows[..., 0] > windows[..., 1]).any(axis=1) | (windows[:, 1, 1] < start)
-        refuse(ids, backwards, "has a window that closes before it opens. Check its time, earliest and latest")
-        stops = np.zeros((len(ids), 2), NODE)
-        stops["place"] = self._places.add(snapped) + np.arange(len(points)).reshape(-1, 2)
-        stops["segment"] = self._places.rows.all["segment"][stops["place"]]
-        stops["boards"], stops["early"], stops["late"] = np.outer(party, (1, -1)), windows[..., 0], windows[..., 1]
-        stops["leg_m"][:, 1], stops["leg_s"][:, 1] = length_m, duration_s
-        stops["spread"] = spreads_per_m(self._traffic, stops["segment"].copy(), length_m)[:, None]
-        queries = self._finder.queries(snapped.points, windows, length_m)
-        return [Request(*parts, self) for parts in zip(ids, length_m.tolist(), duration_s.tolist(), stops, queries)]
-
-    def _load(self, requests: list[Request], ends: pd.DataFrame) -> None:
-        if not requests:
-            return
-        named = ends["taxi_id"].astype(object) if "taxi_id" in ends else ends["trip_id"]
-        taxi, names = pd.factorize(named.where(named.notna(), ends["trip_id"]), use_na_sentinel=False)
-        stops = np.frombuffer(b"".join([request.stops.tobytes() for request in requests]), NODE)
-        party, owner = stops["boards"][::2], np.repeat(taxi, 2)
-        seats = pd.Series(party + counts(ends, "seats", np.maximum(self.seats - party, 0), 0)).groupby(taxi).max()
-        order = np.lexsort((stops["early"], owner))
-        firsts = np.flatnonzero(np.diff(owner[order], prepend=-1))
-        places = stops["place"][order]
-        self._add_taxis(names.tolist(), places[firsts], seats.to_numpy())
-        self._enter(requests, taxi)
-        leg_m, leg_s = stops["leg_m"][order], stops["leg_s"][order]
-        unknown = (np.diff(order, prepend=-2) != 1) | (order % 2 == 0)
-        unknown[firsts] = False
-        if unknown.any():
-            legs = self.network.legs(self._places[places[np.roll(unknown, -1)]], self._places[places[unknown]])
-            leg_m[unknown], leg_s[unknown] = legs
-        for row, (first, end) in enumerate(zip(firsts.tolist(), [*firsts[1:].tolist(), len(order)])):
-            self._schedules.plan(row, order[first:end].astype(np.int32), leg_m[first:end], leg_s[first:end])
-        planned = self._schedules.stops.all[order]
-        broken = (planned["time"] > planned["late"] + 1e-6) | (
-            planned["boards"].cumsum() > seats.to_numpy()[owner[order]]
-        )
-        if broken.any():
-            warnings.warn(
-                f"{len(np.unique(owner[order][broken])):,} of {len(names):,} taxis cannot keep to their trips' windows "
-                "or seats. They take no seeker until that stop is behind them.",
-                DataWarning,
-                stacklevel=3,
-            )
-
-    def _price(self, request: Request, rows: np.ndarray) -> np.ndarray:
-        self._check(request)
-        if not len(rows):
-            return rows
+    def _price(self, request: Request, rows: np.ndarray) -> _Priced:
         nodes, bounds = self._schedules.status(rows)
         between = self._places.between(request.stops["place"], nodes["place"])
         seats = self._schedules.taxis.all["seats"][rows]
-        offers = best_offers(nodes, bounds, seats, request.stops, between, self._terms, self._traffic)
-        self._priced = request, rows, nodes, bounds, between, offers
-        return offers
+        offers = best_offers(nodes, bounds, seats, request.stops, between, self._terms, self._desk.traffic)
+        self._priced = _Priced(self._version, request, rows, nodes, bounds, between, offers)
+        return self._priced
 
-    def _hire(self, request: Request, taxi: int) -> None:
-        state, name = self._schedules.taxis.all[taxi], f"Taxi {self._taxi_ids[taxi]!r}"
-        if state["seats"] < request.stops["boards"][0]:
-            raise InputError(f"{name} has {state['seats']} seats, too few for {request}. Book a larger one.")
-        leg_m, leg_s = self.network.legs(self._places[[state["place"]]], self._places[request.stops["place"][:1]])
-        start = max(state["time"], self._schedules.now)
-        self._check_in_time(request, start + leg_s[0], name)
-        state["time"] = start
-        self._start(request, taxi, leg_m[0], leg_s[0])
-
-    def _start(self, request: Request, taxi: int, leg_m: float, leg_s: float) -> None:
-        stops = self._enter([request], [taxi]) + np.arange(2, dtype=np.int32)
-        self._schedules.plan(taxi, stops, np.array([leg_m, request.length_m]), np.array([leg_s, request.duration_s]))
-
-    def _enter(self, requests: list[Request], taxis: Any) -> int:
-        """Put trips on the books and in the index, and return the number of their first stop."""
-        first, self._priced = len(self._trip_rows), None
-        for request in requests:
-            self._trip_rows[self._trip_name(request)] = len(self._trip_rows)
-        self._finder.add(b"".join([request.query for request in requests]), taxis, first)
-        return self._schedules.add_stops(np.frombuffer(b"".join([r.stops.tobytes() for r in requests]), NODE))
-
-    def _add_taxis(self, names: list[Any], places: np.ndarray, seats: Any) -> int:
-        first = len(self._taxi_ids)
-        rows = dict(zip(names, range(first, first + len(names))))
-        for row, name in enumerate(names, first):
-            if name in self._taxi_rows or rows[name] != row:
-                raise InputError(f"There would be two taxis named {name!r}. Give each its own taxi_id.")
-        self._taxi_ids += names
-        self._taxi_rows |= rows
-        return self._schedules.add_taxis(places, seats)
-
-    def _trip_name(self, request: Request) -> Any:
-        if request.trip_id is not None:
-            return request.trip_id
-        number = len(self._trip_rows)
-        while number in self._trip_rows or number in self._taxi_rows:
-            number += 1
-        return number
-
-    def _check(self, request: Request, *, new: bool = False) -> None:
-        if not isinstance(request, Request) or request.fleet is not self:
-            raise InputError(f"{request!r:.60} is not a request of this fleet. Make one with its request().")
-        if new and request.trip_id in self._trip_rows:
-            raise InputError(f"Trip {request.trip_id!r} is booked already. Give each request its own trip_id.")
-
-    def _check_in_time(self, request: Request, arrival: float, who: str) -> None:
-        early, late = request.stops["early"][0], request.stops["late"]
-        overdue = max(arrival - late[0], max(arrival, early) + request.duration_s - late[1])
-        if overdue > 1e-6:
-            raise InputError(f"{who} would be {overdue:,.0f} s late for {request}. Allow a longer wait and delay.")
+    def _offered_plan(self, request: Request, taxi: int) -> np.ndarray:
+        priced = self._priced
+        if not priced or priced.version != self._version or priced.request is not request or taxi not in priced.rows:
+            priced = self._price(request, np.array([taxi]))
+        row = int(np.searchsorted(priced.rows, taxi))
+        offer = priced.offers[priced.offers["row"] == row]
+        if not len(offer):
+            raise InputError(
+                f"Taxi {self._books.taxi_ids[taxi]!r} cannot take {request} in time and to everyone's benefit. "
+                "Search again: offers lapse when the fleet changes."
+            )
+        own, seats = slice(*priced.bounds[row : row + 2]), self._schedules.taxis.all[taxi]["seats"]
+        on, off = offer["on"][0], offer["off"][0]
+        plan = np.empty(own.stop - own.start + 2, NODE)
+        arrange(priced.nodes[own], request.stops, priced.between[..., own], on, off, seats, plan)
+        return plan

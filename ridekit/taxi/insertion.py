@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from ridekit.taxi.fares import Tariff
 from ridekit.taxi.traffic import spread_s
 
 METRES, SECONDS, TO, FROM = 0, 1, 0, 1
@@ -28,6 +29,12 @@ class Terms(NamedTuple):
     waiting_by_leg: bool
     carpool: bool
     open_order: bool
+
+    @classmethod
+    def of(cls, tariff: Tariff, *, carpool: bool, open_order: bool) -> "Terms":
+        rates = tariff.per_party, tariff.per_leg, tariff.per_km / 1000, tariff.per_wait_s, tariff.acceptance_slope
+        party, leg, metre, wait, slope = map(float, rates)
+        return cls(party, leg, metre, wait, slope, tariff.waiting_on == "every_leg", bool(carpool), bool(open_order))
 
 
 Traffic = tuple[np.ndarray, np.ndarray, float]

@@ -40,6 +40,8 @@ class Logs:
 
     def __init__(self, tracks: pd.DataFrame, grid: Grid, *, max_speed_kph: float = 90) -> None:
         check_table(tracks[:0] if isinstance(tracks, pd.DataFrame) else tracks, "tracks")  # a wild point is `outside`
+        if not isinstance(grid, Grid):
+            raise InputError(f"grid is {grid!r:.60}. Give rk.taxi.Grid(west, south, east, north).")
         check_range("max_speed_kph", max_speed_kph, SPEED_EDGES_KPH[0], above=True)
         if not pd.api.types.is_datetime64_any_dtype(tracks["time"]) or tracks["time"].isna().any():
             raise InputError("tracks has a time that is missing or is not a date. Pass it through rk.read_tracks.")

@@ -70,7 +70,8 @@ def travel_times():
             seconds, permutations, peak_gb = pool.submit(whole_index).result()
         assert peak_gb < 4
         logs, name = rk.taxi.Logs(read_tdrive(taxis=500), BEIJING), "500 T-Drive taxis"
-        name += f" (all of T-Drive, from its files: {permutations / 1e6:.0f} M permutations, {seconds:.0f} s, {peak_gb:.1f} GB)"
+        name += f" (all of T-Drive, from its files: {permutations / 1e6:.0f} M permutations, "
+        name += f"{seconds:.0f} s, {peak_gb:.1f} GB at the peak)"
     else:
         tracks = rk.demo_city().taxi_logs(300, interval_s=20)
         logs, name = rk.taxi.Logs(tracks, rk.taxi.Grid.around(tracks)), "300 demo taxis"

@@ -1,0 +1,113 @@
+"""From points, times and tables to the requests that a fleet works with."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ridekit.checks import DataWarning, InputError, check_range
+from ridekit.city import as_points, check_table, lonlat, trip_ends
+from ridekit.taxi.clock import Clock
+from ridekit.taxi.finder import Finder
+from ridekit.taxi.places import Places
+from ridekit.taxi.requests import Request
+from ridekit.taxi.schedules import NODE
+from ridekit.taxi.traffic import NO_TRAFFIC, spreads_per_m
+
+LONGEST_S = 7 * 86_400
+
+
+class Desk:
+    """Windows are held as trip x stop x bound, with NaN for a bound that the limits on wait and delay should set."""
+
+    def __init__(self, places: Places, finder: Finder) -> None:
+        self.places, self.finder, self.clock = places, finder, Clock()
+        self.traffic = places.travel_times.arrays(finder.circuity) if places.travel_times else NO_TRAFFIC
+
+    def one(self, trip_id: Any, origin: Any, destination: Any, time: Any, party_size: int, *limits: float) -> Request:
+        check_range("party_size", party_size, 1, 1e6, whole=True)
+        points = np.concatenate([as_points(origin, "origin"), as_points(destination, "destination")])
+        if len(points) != 2:
+            raise InputError(f"Got {len(points)} points for an origin and a destination. For many, use requests().")
+        windows = np.array([[[self.clock.second(time), np.nan], [np.nan, np.nan]]])
+        return self._prepare([trip_id], points, windows, np.array([party_size]), limits)[0]
+
+    def many(self, trips: pd.DataFrame, *limits: Any) -> tuple[list[Request], pd.DataFrame]:
+        """The requests of a trips table, and that table with one row a trip."""
+        check_table(trips, "trips", also=() if "earliest" in getattr(trips, "columns", ()) else ("time",))
+        ends = trip_ends(trips)
+        if longer := int((ends["stops"] > 2).sum()):
+            message = f"{longer:,} of {len(ends):,} trips have stops on the way. A taxi takes them from first to last."
+            warnings.warn(message, DataWarning, stacklevel=3)
+        points = np.stack([lonlat(ends, "origin"), lonlat(ends, "destination")], axis=1).reshape(-1, 2)
+        windows, party = self._stated_windows(trips, ends), counts(ends, "party_size", 1, 1)
+        return self._prepare(ends["trip_id"].tolist(), points, windows, party, limits), ends
+
+    def check(self, request: Request) -> None:
+        if not isinstance(request, Request) or request.desk is not self:
+            raise InputError(f"{request!r:.60} is not a request of this fleet. Make one with its request().")
+
+    def _stated_windows(self, trips: pd.DataFrame, ends: pd.DataFrame) -> np.ndarray:
+        windows = np.full((len(ends), 2, 2), np.nan)
+        if "earliest" in trips or "latest" in trips:
+            lasts = trip_ends(trips.assign(stop=-trips["stop"].astype(float)))
+            for stop, bound in np.ndindex(2, 2):
+                if (column := ("earliest", "latest")[bound]) in trips:
+                    windows[:, stop, bound] = self.clock.seconds((ends, lasts)[stop][column])
+        if "time" in ends:
+            windows[:, 0, 0] = np.where(np.isnan(windows[:, 0, 0]), self.clock.seconds(ends["time"]), windows[:, 0, 0])
+        _refuse(ends["trip_id"], np.isnan(windows[:, 0, 0]), "has no time. Give its first stop one, or leave it out")
+        return windows
+
+    def _prepare(
+        self, ids: list[Any], points: np.ndarray, windows: np.ndarray, party: np.ndarray, limits: tuple[Any, ...]
+    ) -> list[Request]:
+        _check_limits(limits, len(ids))
+        if not ids:
+            return []
+        snapped = self.places.network.snap(points)
+        length_m, duration_s = self.places.network.legs(snapped[::2], snapped[1::2])
+        windows = _complete(windows, duration_s, *limits)
+        backwards = (windows[..., 0] > windows[..., 1]).any(axis=1) | (windows[:, 1, 1] < windows[:, 0, 0])
+        _refuse(ids, backwards, "has a window that closes before it opens. Check its time, earliest and latest")
+        stops = np.zeros((len(ids), 2), NODE)
+        stops["place"] = self.places.add(snapped) + np.arange(len(points)).reshape(-1, 2)
+        stops["segment"] = self.places.rows.all["segment"][stops["place"]]
+        stops["boards"], stops["early"], stops["late"] = np.outer(party, (1, -1)), windows[..., 0], windows[..., 1]
+        stops["leg_m"][:, 1], stops["leg_s"][:, 1], stops["stop"] = length_m, duration_s, -1
+        stops["spread"] = spreads_per_m(self.traffic, stops["segment"].copy(), length_m)[:, None]
+        queries = self.finder.queries(snapped.points, windows, length_m)
+        return [Request(*parts, self) for parts in zip(ids, length_m.tolist(), duration_s.tolist(), stops, queries)]
+
+
+def _check_limits(limits: tuple[Any, ...], trips: int) -> None:
+    for name, limit in zip(("max_wait_s", "max_delay_s"), limits):
+        if np.ndim(limit) and np.shape(limit) != (trips,):
+            raise InputError(f"{name} has {np.size(limit):,} values for {trips:,} trips. Give one, or one each.")
+        for value in np.unique(limit).tolist() if np.ndim(limit) else [limit]:
+            check_range(name, value, 0, LONGEST_S)
+
+
+def _complete(windows: np.ndarray, duration_s: np.ndarray, max_wait_s: Any, max_delay_s: Any) -> np.ndarray:
+    start = windows[:, 0, 0]
+    arrival = start + duration_s
+    usual = np.column_stack([start, start + max_wait_s, np.fmin(arrival, windows[:, 1, 1]), arrival + max_delay_s])
+    return np.where(np.isnan(windows), usual.reshape(-1, 2, 2), windows)
+
+
+def counts(ends: pd.DataFrame, column: str, default: Any, least: int) -> np.ndarray:
+    """A column of whole numbers, with `default` where it is missing."""
+    given = ends[column] if column in ends else pd.Series(np.nan, ends.index)
+    values = np.where(given.isna(), default, pd.to_numeric(given, errors="coerce").astype(float))
+    valid = (values >= least) & (values <= 1e6) & (values == np.floor(values))
+    if not valid.all():
+        problem = f"has {column} {given.iloc[np.argmin(valid)]}. Give a whole number of {least} or more"
+        _refuse(ends["trip_id"], ~valid, problem)
+    return values.astype(int)
+
+
+def _refuse(trip_ids: Any, wrong: np.ndarray, problem: str) -> None:
+    if wrong.any():
+        others = f" The same holds for {wrong.sum() - 1:,} more." if wrong.sum() > 1 else ""
+        raise InputError(f"Trip {list(trip_ids)[int(np.argmax(wrong))]!r} {problem}.{others}")

@@ -1,0 +1,156 @@
+"""Random days of booking and driving, with every search and every offer held against the oracles."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import ridekit as rk
+from ridekit.taxi import Fleet, Grid, Logs, Tariff, TravelTimes
+from tests.oracles import taxi as oracle
+
+CITY = rk.demo_city()
+NETWORKS = {"lines": rk.StraightLines(), "by length": CITY.network, "by time": CITY.network_by_time}
+seeds, networks = st.integers(0, 10_000), st.sampled_from(list(NETWORKS))
+
+
+def random_trips(seed, count, *, span_s=1500, start_s=85_700, width_m=np.inf):
+    """Trips that head north-east, within a corridor. By default they straddle midnight, where the index wraps round."""
+    rng, nodes = np.random.default_rng(seed), CITY.network.node_points
+    east, north = rk.city.Plane.around(nodes).to_xy(nodes).T
+    nodes = nodes[abs(east - north) < width_m]
+    for number, time in enumerate(np.sort(start_s + rng.uniform(0, span_s, count))):
+        ends = sorted(
+            map(tuple, nodes[rng.choice(len(nodes), 2, replace=False)] + rng.normal(0, 1e-4, (2, 2))), key=sum
+        )
+        wait, delay = rng.choice([120, 900]), rng.choice([300, 1500, 1500, 1500, 100_000])
+        yield oracle.Trip(f"trip {number}", None, *ends, time, wait, delay, int(rng.choice([1, 1, 1, 2, 3])))
+
+
+def play(fleet, trips, *, live=False):
+    """Yield each trip, its request and the trips on the books; then book it into the best offer or a new taxi."""
+    booked = []
+    for trip in trips:
+        if live:
+            fleet.advance(trip.early)
+            waiting = set(fleet.stops().query("not done")["trip_id"])
+            booked = [other for other in booked if other.name in waiting]
+        limits = {"max_wait_s": trip.wait, "max_delay_s": trip.delay, "party_size": trip.party}
+        request = fleet.request(trip.origin, trip.destination, time=trip.early, trip_id=trip.name, **limits)
+        yield trip, request, booked
+        offers = fleet.rank(request)
+        taxi = offers[0].taxi_id if offers else len(fleet.taxis())  # so a taxi's id is its row
+        fleet.book(request, taxi) if offers else fleet.add(request, taxi_id=taxi)
+        booked.append(trip._replace(taxi=taxi))
+
+
+def found(fleet, request, method):
+    return sorted(fleet.candidates([request], method=method).rows.tolist())
+
+
+def small_grid(size):
+    """It leaves part of the city outside."""
+    return Grid(*np.quantile(CITY.network.node_points, [0.15, 0.9], axis=0).ravel(), size)
+
+
+@settings(max_examples=12)
+@given(seeds, st.sampled_from([1, 3, 8]), st.booleans(), st.sampled_from([1, 3]))
+def test_the_four_searches_equal_their_algorithms(seed, size, live, clusters):
+    network, grid = NETWORKS["lines"], small_grid(size)
+    fleet = Fleet(None, network, grid=grid, clusters=clusters)
+    searches = {"fs": oracle.fixed_search, "is": oracle.incremental_search, "ds": oracle.decremental_search}
+    for trip, request, booked in play(fleet, random_trips(seed, 12, span_s=3000), live=live):
+        for method, search in searches.items():
+            assert found(fleet, request, method) == sorted(search(booked, trip, network, grid))
+
+
+@settings(max_examples=25)
+@given(seeds, networks, st.sampled_from([1, 7, 76]), st.booleans(), st.sampled_from([1500, 20_000, 200_000]))
+def test_ipfs_equals_fs_and_exact_equals_a_scan(seed, network, size, live, span_s):
+    fleet = Fleet(None, NETWORKS[network], grid=small_grid(size))
+    for trip, request, _ in play(fleet, random_trips(seed, 40, span_s=span_s)):
+        if live:
+            fleet.advance(trip.early)
+        assert found(fleet, request, "ipfs") == found(fleet, request, "ipfs_space") == found(fleet, request, "fs")
+        assert fleet.rank(request, fleet.candidates([request], method="exact").rows) == fleet.rank(request)
+
+
+@pytest.mark.parametrize("method", ["is", "ds", "fs", "ipfs", "ipfs_space", "exact"])
+def test_clusters_and_batches_change_no_answer(method):
+    trips = CITY.trips(700)
+    one, five = (Fleet(trips, NETWORKS["lines"], clusters=clusters) for clusters in (1, 5))
+    together = five.candidates(five.requests(trips[::-1][:200].assign(lon=lambda t: t["lon"] + 0.004)), method=method)
+    requests = one.requests(trips[::-1][:200].assign(lon=lambda t: t["lon"] + 0.004))
+    assert len(together.rows) >= 20
+    assert [sorted(together.of(row)) for row in range(100)] == [found(one, request, method) for request in requests]
+
+
+def test_the_indexes_read_fewer_entries_than_the_scans():
+    fleet = Fleet(CITY.trips(2000), NETWORKS["lines"])
+    requests = fleet.requests(rk.demo_city(seed=1).trips(100))
+    read = {m: fleet.candidates(requests, method=m).examined.mean() for m in ("is", "fs", "ipfs_space", "ipfs")}
+    assert read["is"] > read["fs"] == 2000 > 2 * read["ipfs"]
+    assert 2 * 2000 > read["ipfs_space"] > 2 * read["ipfs"]  # an index lists each trip twice
+
+
+@pytest.fixture(scope="module")
+def times():
+    tracks = CITY.taxi_logs(10)
+    return TravelTimes(Logs(tracks, Grid.around(tracks, size=6)))
+
+
+@pytest.mark.parametrize("live", [False, True])
+@pytest.mark.parametrize(
+    ("network", "tariff"),
+    [
+        ("lines", Tariff()),
+        ("lines", Tariff(flag_fall=0.5, flag_fall_on="every_leg", waiting_on="every_leg", acceptance_slope=4)),
+        ("by length", Tariff(per_wait_s=0)),
+    ],
+)
+def test_offers_equal_trying_every_order(network, tariff, live, times):
+    network, offered = NETWORKS[network], 0
+    fleet = Fleet(None, network, tariff=tariff, travel_times=times)
+
+    def spread(a, b):
+        return np.ptp(times.between(a, b))
+
+    for trip, request, booked in play(fleet, random_trips(1, 16, span_s=400, width_m=700)):
+        named, offers = {other.name: other for other in booked}, {}
+        if live:
+            fleet.advance(trip.early)
+        positions = fleet.taxis().set_index("taxi_id")
+        for taxi, stops in fleet.stops().query("not done").groupby("taxi_id"):
+            order = [(named[stop.trip_id], int(stop.kind == "dropoff")) for stop in stops.itertuples()]
+            start, time = tuple(positions.loc[taxi, ["lon", "lat"]]), positions.loc[taxi, "time"] if live else -np.inf
+            if best := oracle.best_offer(start, time, order, trip, network, 4, tariff, spread):
+                offers[taxi] = pytest.approx((best[0], *sorted(best[:2]), best[2]), abs=1e-4)
+        ours = {o.taxi_id: (o.saving, o.saving_low, o.saving_high, o.acceptance) for o in fleet.rank(request)}
+        assert ours == offers
+        offered += len(offers)
+    assert offered >= 3
+
+
+@settings(max_examples=15)
+@given(seeds, networks, st.booleans())
+def test_every_plan_can_be_driven_and_keeps_its_promises(seed, network, carpool):
+    network, trips = NETWORKS[network], list(random_trips(seed, 40))
+    fleet = Fleet(None, network, carpool=carpool)
+    for trip, _, _ in play(fleet, trips):
+        fleet.advance(trip.early)
+    stops = fleet.stops()
+    onward = (stops["taxi_id"] == stops["taxi_id"].shift()).to_numpy()[1:]
+    metres, seconds = network.legs(stops[:-1], stops[1:])
+    np.testing.assert_allclose(stops["leg_m"][1:][onward], metres[onward], atol=0.01)
+    assert (np.diff(stops["time"]) >= seconds - 0.01)[onward].all()
+    assert stops["aboard"].between(0, 4).all()
+    for trip in trips:
+        own = stops[stops["trip_id"] == trip.name]
+        assert own["kind"].tolist() == ["pickup", "dropoff"]
+        assert own["taxi_id"].nunique() == 1
+        for time, (early, late) in zip(own["time"], oracle.windows(trip, network)):
+            assert early - 1e-5 <= time <= late + 1e-5
+    if carpool:
+        drivers = stops.groupby("taxi_id")["trip_id"]
+        pd.testing.assert_series_equal(drivers.first(), drivers.last())
