@@ -1,0 +1,118 @@
+"""Pictures for the cubes paper: tracks and their cubes in the plane and in space-time, and the grid's blocks."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from ridekit.city import Network, Plane, lonlat
+from ridekit.plots.charts import chart
+from ridekit.plots.maps import add_lines, add_points, base_map, plain_text
+from ridekit.plots.style import GREY, INK, PALETTE, TEMPLATE, WIDTH, faded
+
+SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]) / 2
+SYMBOLS = ["circle", "square", "diamond", "cross", "x"]
+
+
+def tracks_map(
+    title: str,
+    fixes: pd.DataFrame,
+    *,
+    cubes: pd.DataFrame | None = None,
+    size_m: float = 0,
+    network: Network | None = None,
+    height: int = 440,
+) -> go.Figure:
+    """Each track's fixes in its own colour, with a square of `size_m` round the centre of each of `cubes`."""
+    squares = {name: _squares(rows, size_m) for name, rows in _by_track(cubes)}
+    frame = np.concatenate([lonlat(fixes), *(corners.reshape(-1, 2) for corners in squares.values())])
+    figure = base_map(title, network, around=frame, height=height)
+    for name, rows, color, symbol in _styled(fixes):
+        add_lines(figure, squares.get(name, []), color=color, width=1, fill="toself", fillcolor=faded(color, 0.08))
+        add_points(figure, rows, name, color=color, size=6, marker_symbol=symbol)
+    return figure
+
+
+def space_time(
+    title: str, fixes: pd.DataFrame, *, cubes: pd.DataFrame | None = None, size_m: float = 0, window_s: float = 0
+) -> go.Figure:
+    """Tracks with time upwards, and a box of `size_m` by `window_s` round the centre of each of `cubes`."""
+    plane, midnight = Plane.around(fixes), fixes["time_s"].min() // 86_400 * 86_400
+    figure = go.Figure(layout={"template": TEMPLATE, "title": title, "width": WIDTH, "height": 520})
+    centres = dict(_by_track(cubes))
+
+    def placed(rows: pd.DataFrame) -> np.ndarray:
+        return np.column_stack([plane.to_xy(lonlat(rows)), (rows["time_s"] - midnight) / 3600])
+
+    for name, rows, color, symbol in _styled(fixes):
+        x, y, z = placed(rows).T
+        figure.add_scatter3d(x=x, y=y, z=z, name=name, mode="markers", marker={"size": 3, "color": color})
+        figure.data[-1].marker.symbol = symbol if symbol != "x" else "circle-open"
+        if name in centres:
+            edges = placed(centres[name])[:, None] + _box_edges() * (size_m, size_m, window_s / 3600)
+            x, y, z = edges.reshape(-1, 3).T
+            line = {"color": color, "width": 2}
+            figure.add_scatter3d(x=x, y=y, z=z, mode="lines", line=line, showlegend=False, hoverinfo="skip")
+    titles = {"xaxis": "east (m)", "yaxis": "north (m)", "zaxis": "time (h)"}
+    look = {"backgroundcolor": "white", "gridcolor": "#DDDDDD", "nticks": 5, "tickfont": {"size": 12}}
+    extent = np.ptp(placed(fixes)[:, :2], axis=0) + size_m + 1
+    east, north = np.maximum(1.6 * extent / extent.max(), 0.6)
+    eye = (0.75, -1.9) if east >= north else (1.9, -0.75)
+    return figure.update_layout(
+        scene={axis: {"title": {"text": text}, **look} for axis, text in titles.items()},
+        scene_aspectratio={"x": east, "y": north, "z": 0.9},
+        scene_camera={"eye": {"x": eye[0], "y": eye[1], "z": 0.6}, "center": {"z": -0.12}},
+        margin={"l": 0, "r": 0, "t": 40, "b": 30},
+    )
+
+
+def shaded_map(
+    title: str, points: pd.DataFrame, values: pd.Series, label: str, *, size_m: float, network: Network | None = None
+) -> go.Figure:
+    """A square of about `size_m` at each point, darker for a greater value. The frame leaves out far outliers."""
+    middle = lonlat(points)
+    figure = base_map(title, network, around=np.quantile(middle, [0.02, 0.98], axis=0))
+    metres_a_pixel = np.ptp(figure.layout.xaxis.range) * Plane.around(middle).scale[0] / (WIDTH - 20)
+    order = np.argsort(values.to_numpy(), kind="stable")
+    bar = {"title": {"text": label}, "thickness": 12, "len": 0.8}
+    shades = {"colorscale": "Viridis", "reversescale": True, "colorbar": bar, "symbol": "square"}
+    size = max(0.9 * size_m / metres_a_pixel, 3)
+    return add_points(figure, middle[order], color=values.to_numpy()[order], size=size, marker=shades)
+
+
+def ratio_table(title: str, ratios: pd.DataFrame, marked: pd.DataFrame, *, x: str, y: str) -> go.Figure:
+    """A square table of ratios in shades of blue, with its diagonal boxed and the `marked` values starred."""
+    figure = chart(title, x=x, y=y, height=600)
+    text = ratios.map("{:.1f}".format) + np.where(marked, " ★", "")
+    shades = {"colorscale": [[0, "white"], [1, PALETTE[0]]], "showscale": False, "xgap": 1, "ygap": 1}
+    figure.add_heatmap(
+        z=np.log(ratios.where(ratios > 0)), text=text, texttemplate="%{text}", hoverinfo="text", **shades
+    )
+    for at in range(len(ratios)):
+        figure.add_shape(type="rect", x0=at - 0.5, x1=at + 0.5, y0=at - 0.5, y1=at + 0.5, line_color=INK)
+    ticks = {"tickvals": list(range(len(ratios))), "showgrid": False, "tickfont_size": 12, "linecolor": GREY}
+    figure.update_xaxes(ticktext=["<br>".join(rule) for rule in ratios.columns], tickangle=0, **ticks)
+    return figure.update_yaxes(ticktext=[", ".join(rule) for rule in ratios.index], autorange="reversed", **ticks)
+
+
+def _by_track(table: pd.DataFrame | None) -> list[tuple[str, pd.DataFrame]]:
+    groups = [] if table is None else table.groupby("track_id", sort=False)
+    return [(plain_text([name])[0], rows) for name, rows in groups]
+
+
+def _styled(fixes: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, str, str]]:
+    for (name, rows), color, symbol in zip(_by_track(fixes), itertools.cycle(PALETTE), itertools.cycle(SYMBOLS)):
+        yield name, rows, color, symbol
+
+
+def _squares(cubes: pd.DataFrame, size_m: float) -> np.ndarray:
+    return lonlat(cubes)[:, None] + SQUARE * size_m / Plane.around(cubes).scale
+
+
+def _box_edges() -> np.ndarray:
+    """The twelve edges of a unit box round the origin, each followed by a gap."""
+    corners = itertools.product([-0.5, 0.5], repeat=3)
+    edges = [(a, b, (np.nan,) * 3) for a, b in itertools.combinations(corners, 2) if np.not_equal(a, b).sum() == 1]
+    return np.reshape(edges, (-1, 3))
