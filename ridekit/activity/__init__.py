@@ -1,8 +1,9 @@
 """Activity-based ridesharing (ABRA; Wang, Kutadinata and Winter 2016): flexible places make more trips shareable."""
 
+from ridekit.activity.checker import check
 from ridekit.activity.pipeline import match, prepare
 from ridekit.activity.plan import Plan
 from ridekit.activity.population import draw_population
 from ridekit.activity.problem import Problem
 
-__all__ = ["Plan", "Problem", "draw_population", "match", "prepare"]
+__all__ = ["Plan", "Problem", "check", "draw_population", "match", "prepare"]

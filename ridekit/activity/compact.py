@@ -6,16 +6,16 @@ added, and it is solved again, until the local search finds a real plan that mee
 matters only by the needs that it meets, so of the thousands of ways just the few undominated ones get a variable.
 """
 
-import math
 import time
 from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
+from ridekit.activity.matching import greedy_matching
 from ridekit.activity.options import Choice, Options
-from ridekit.activity.program import Program
-from ridekit.activity.search import improve
+from ridekit.activity.program import Program, whole_bound
+from ridekit.activity.search import improve, repair
 
 MAX_LEG_PAIRS = 100_000
 
@@ -40,15 +40,16 @@ def most_pairs(options: Options, deadline: float) -> tuple[Choice, int]:
     best = improve(options, options.paired(np.flatnonzero(options.original)), bound, deadline)
     if best.pairs == bound or len(options.leg_pairs[0]) > MAX_LEG_PAIRS:
         return best, bound
-    model = Relaxation(options)
-    while best.pairs < bound and time.monotonic() < deadline:
-        trip, pairs, limit = model.solve(best, deadline)
-        bound = min(bound, limit)
-        if trip is None:
+    model, goal = Relaxation(options), bound
+    while best.pairs < goal and time.monotonic() < deadline:
+        hoped, limit = model.solve(best, deadline)
+        goal = whole_bound(limit, goal)
+        bound = goal if model.is_relaxation else bound
+        if best.pairs >= goal:
             break
-        found = improve(options, options.paired(trip), bound, deadline)
+        found = improve(options, repair(options, hoped), goal, deadline)
         best = max(best, found, key=lambda choice: choice.pairs)
-        if best.pairs < bound and not model.tighten(trip, pairs):
+        if best.pairs < goal and not model.tighten(hoped):
             break
     return best, bound
 
@@ -69,10 +70,11 @@ class Relaxation:
         self.parts: dict[int, list[tuple[int, np.ndarray]]] = defaultdict(list)
         """For each run: a bit for each need that touches one of its legs, as the need's number and those trips."""
         self.ways: dict[int, list[Way]] = {}
+        self.is_relaxation = True
         self._add_first_needs()
 
-    def solve(self, start: Choice, deadline: float) -> tuple[np.ndarray | None, np.ndarray, float]:
-        """The trip of each leg, the pairs of legs that are chosen, and the bound."""
+    def solve(self, start: Choice, deadline: float) -> tuple[Choice, float]:
+        """The model's best solution, some of whose pairs may be unable to share, and its bound."""
         for run in self.parts.keys() - self.ways.keys():
             self.ways[run] = self._undominated(run)
         pairs = np.arange(len(self.u))
@@ -89,28 +91,32 @@ class Relaxation:
             if way.meets >> bit & 1
         ]
         program.add(len(self.needs), (*np.reshape(asked, (-1, 2)).T, 1), (*np.reshape(met, (-1, 2)).T, -1), high=0)
-        outcome = program.solve(deadline, start=self._as_variables(start), gap=0.99)
-        bound = math.floor(outcome.bound + 1e-6) if math.isfinite(outcome.bound) else math.inf
-        if outcome.chosen is None:
-            return None, pairs[:0], bound
+        chosen, bound, _ = program.solve(deadline, start=self._as_variables(start), gap=0.99)
         trip = start.trip.copy()
-        for number in np.flatnonzero(outcome.chosen[column]):
+        for number in np.flatnonzero(chosen[column]):
             taken = list(ways[number][1].trips)
             trip[self.layers.leg[taken]] = taken
-        return trip, pairs[outcome.chosen[pairs]], bound
+        chosen = chosen[pairs]
+        return Choice(trip, greedy_matching(np.full(len(trip), -1), self.u[chosen], self.v[chosen])), bound
 
-    def tighten(self, trip: np.ndarray, pairs: np.ndarray) -> bool:
-        """Add needs against those of `pairs` whose trips cannot share, and say whether there were any."""
-        before = len(self.needs)
-        for pair in pairs[~self.sampled[pairs]].tolist():
+    def tighten(self, hoped: Choice) -> bool:
+        """Add needs against the pairs whose trips have no ride, and say whether there were any.
+
+        Legs whose rides are sampled may share in ways that are not stored. They are held to the stored rides only
+        when no other pair is at fault, and from then on the model bounds those rides alone.
+        """
+        real = np.zeros(len(self.u), bool)
+        real[self.options.leg_pairs[2][self.options.rides_of(hoped)]] = True
+        faulty = (hoped.mate[self.u] == self.v) & ~real
+        if faulty.any() and self.sampled[faulty].all():
+            self.is_relaxation = False
+        for pair in np.flatnonzero(faulty & ~(self.sampled & self.is_relaxation)).tolist():
             low, high = self._rides(pair)
-            one, other = trip[self.u[pair]], trip[self.v[pair]]
-            if not ((low == one) & (high == other)).any():
-                for mine, theirs, taken in (low, high, one), (high, low, other):
-                    # Either they take a trip that suits ours, or we take one that suits some other of theirs.
-                    suits = theirs[mine == taken]
-                    self._add(Need([pair], np.union1d(suits, mine[~np.isin(theirs, suits)])))
-        return len(self.needs) > before
+            for mine, theirs, leg in (low, high, self.u[pair]), (high, low, self.v[pair]):
+                # Either they take a trip that suits ours, or we take one that suits some other of theirs.
+                suits = theirs[mine == hoped.trip[leg]]
+                self._add(Need([pair], np.union1d(suits, mine[~np.isin(theirs, suits)])))
+        return bool(faulty.any())
 
     def _rides(self, pair: int) -> tuple[np.ndarray, np.ndarray]:
         rows = slice(self.starts[pair], self.starts[pair + 1])

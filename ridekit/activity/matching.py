@@ -8,6 +8,13 @@ from numba import njit
 EVEN, ODD, SPENT = 1, 2, 3
 
 
+class Adjacency(NamedTuple):
+    """The neighbours of node `n` are ``neighbour[first[n]:first[n + 1]]``."""
+
+    first: np.ndarray
+    neighbour: np.ndarray
+
+
 class Forest(NamedTuple):
     mate: np.ndarray
     label: np.ndarray
@@ -18,8 +25,8 @@ class Forest(NamedTuple):
 
 
 @njit(cache=True)
-def adjacency(count: int, u: np.ndarray, v: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The neighbours of node `n` over the undirected edges are ``neighbour[first[n]:first[n + 1]]``."""
+def adjacency(count: int, u: np.ndarray, v: np.ndarray) -> Adjacency:
+    """The undirected edges by node, in the order given."""
     first = np.zeros(count + 2, np.int64)
     for edge in range(len(u)):
         first[u[edge] + 2] += 1
@@ -30,7 +37,18 @@ def adjacency(count: int, u: np.ndarray, v: np.ndarray) -> tuple[np.ndarray, np.
         for here, there in (u[edge], v[edge]), (v[edge], u[edge]):
             neighbour[first[here + 1]] = there
             first[here + 1] += 1
-    return first[:-1], neighbour
+    return Adjacency(first[:-1], neighbour)
+
+
+@njit(cache=True)
+def in_order(graph: Adjacency) -> Adjacency:
+    """The same graph with each node's neighbours ascending, which transposing it achieves without a sort."""
+    free, neighbour = graph.first.copy(), np.empty_like(graph.neighbour)
+    for node in range(len(graph.first) - 1):
+        for other in graph.neighbour[graph.first[node] : graph.first[node + 1]]:
+            neighbour[free[other]] = node
+            free[other] += 1
+    return Adjacency(graph.first, neighbour)
 
 
 @njit(cache=True)

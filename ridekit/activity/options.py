@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ridekit.activity.matching import adjacency, maximum_matching
+from ridekit.activity.matching import Adjacency, adjacency, in_order, maximum_matching
 from ridekit.activity.paths import Layers
 
 
@@ -43,9 +43,14 @@ class Options:
         return len(self.layers.first) - 1
 
     @cached_property
-    def partners(self) -> tuple[np.ndarray, np.ndarray]:
-        """For each trip, the trips that it can share with, as `adjacency` gives them."""
-        return adjacency(len(self.original), self.first, self.second)
+    def partners(self) -> Adjacency:
+        """For each trip, the trips that it can share with, ascending."""
+        return in_order(adjacency(len(self.original), self.first, self.second))
+
+    @cached_property
+    def neighbours(self) -> Adjacency:
+        """For each leg, the legs that it can share with under some choice of places."""
+        return adjacency(self.legs, *self.leg_pairs[:2])
 
     @cached_property
     def leg_pairs(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

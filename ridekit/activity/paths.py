@@ -35,7 +35,8 @@ class Layers(NamedTuple):
 def choose_run(layers: Layers, run: int, score: np.ndarray, best_into: np.ndarray, chosen: np.ndarray) -> None:
     """Put the run's path of highest total `score` into `chosen`. Each score becomes that of the best path up to it."""
     low, high = layers.runs[run], layers.runs[run + 1]
-    best_into[layers.head[layers.first[low] : layers.first[high]]] = -1
+    for trip in range(layers.first[low], layers.first[high]):
+        best_into[layers.head[trip]] = -1
     for trip in range(layers.first[low], layers.first[high]):
         if layers.tail[trip] >= 0:
             score[trip] += score[best_into[layers.tail[trip]]]

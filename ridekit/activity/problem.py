@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ridekit.activity.compact import most_pairs
+from ridekit.activity.distance import least_distance
 from ridekit.activity.options import Options
 from ridekit.activity.plan import Plan, plan_tables
+from ridekit.activity.printed import solve_printed
 from ridekit.activity.search import settle
 from ridekit.checks import InputError, check_choice, check_range
 from ridekit.city import Network, Stops
@@ -30,8 +32,11 @@ class Problem:
     rides: pd.DataFrame
     """Each pair of trips (`first` and `second`, rows of `trips`) that can share: the paper's U."""
     places: pd.DataFrame
+    serving: dict[str, np.ndarray]
+    """For each activity that may move, the rows of the `places` that serve it."""
     sites: Stops
     network: Network
+    max_wait_s: float | None
 
     def __repr__(self) -> str:
         people = self.visits["first"].sum()
@@ -59,11 +64,20 @@ class Problem:
         """Choose the places and the pairs. The options are those of `match`."""
         check_solver(objective, model, time_limit_s)
         deadline = time.monotonic() + time_limit_s
+        if objective != "pairs" and "length_m" not in self.trips:
+            raise InputError(f"objective is {objective!r}, but no trip has a length. Use prepare(..., lengths=True).")
         options = Options.of(self.trips, self.rides)
-        choice, bound = most_pairs(options, deadline)
-        choice = settle(options, choice)
-        tables = plan_tables(self, choice.trip, options.rides_of(choice))
-        return Plan(*tables, bound, choice.pairs == bound, self)
+        choice, bound, optimal, bound_km = None, options.most_pairs, True, None
+        if objective != "distance":
+            choice, bound = (solve_printed if model == "printed" else most_pairs)(options, deadline)
+            optimal = choice.pairs == bound
+        if choice is not None and objective == "pairs":
+            choice = settle(options, choice)
+        else:
+            length_m = self.trips["length_m"].to_numpy()
+            choice, bound_m, shortest = least_distance(options, length_m, deadline, like=choice)
+            optimal, bound_km = optimal and shortest, bound_m / 1000
+        return Plan(*plan_tables(self, choice.trip, options.rides_of(choice)), bound, optimal, self, bound_km)
 
     def _with_trips(self, kept: np.ndarray) -> "Problem":
         row = np.cumsum(kept, dtype=np.int32) - 1

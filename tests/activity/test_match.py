@@ -1,0 +1,226 @@
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import ridekit as rk
+from ridekit.activity import check, compact, match, prepare, program, rides
+from ridekit.activity.matching import maximum_matching
+from ridekit.city import lonlat
+from tests.activity.cases import LINES, diary, random_case, shops, two_shoppers
+from tests.oracles.activity import Exhaustive
+
+seeds, CITY = st.integers(0, 9999), rk.demo_city()
+
+
+def named_trips(problem):
+    legs, points = problem.legs.iloc[problem.trips["leg"]], [tuple(point) for point in problem.sites.points]
+    ends = ([points[site] for site in problem.trips[end]] for end in ("origin", "destination"))
+    return list(zip(legs["person_id"], legs["stop"], *ends))
+
+
+def ride_set(problem):
+    return {frozenset(pair) for pair in problem.rides[["first", "second"]].values.tolist()}
+
+
+@pytest.fixture(scope="module")
+def town():
+    return prepare(CITY.diaries(70), CITY.places(), CITY.network_by_time, lengths=True)
+
+
+@pytest.mark.parametrize("model", ["compact", "printed"])
+def test_two_shoppers_share_only_if_they_may_change_shop(model):
+    # Calling at both shops takes 412 + 200 s, and the budget is 1.1 x 412 s.
+    diaries, places = two_shoppers()
+    assert match(diaries, places, LINES, alternatives=False, detour_rate=0.1, model=model).pairs.empty
+    plan = match(diaries, places, LINES, detour_rate=0.1, model=model)
+    assert (len(plan.pairs), plan.bound, plan.optimal, check(plan)) == (2, 2, True, [])
+    assert plan.visits["place_id"].dropna().tolist() == ["s0", "s0"]
+    assert plan.vehicle_km == pytest.approx(8)
+
+
+@settings(max_examples=25)
+@given(seeds)
+def test_trips_and_rides_equal_those_of_every_day_and_order(seed):
+    diaries, places = random_case(seed, 4, 4)
+    problem, slow = prepare(diaries, places, LINES, lengths=True), Exhaustive(diaries, places, LINES)
+    trips, length = named_trips(problem), problem.trips["length_m"]
+    assert sorted(trips) == sorted(slow.trips)
+    ours = {
+        frozenset([trips[ride.first], trips[ride.second]]): length[ride.first] + length[ride.second] - ride.saving
+        for ride in problem.rides.itertuples()
+    }
+    assert len(ours) == len(problem.rides) and ours == pytest.approx(slow.rides())
+
+
+@settings(max_examples=20)
+@given(seeds, st.booleans())
+def test_every_objective_equals_exhaustive_search(seed, dead_ends):
+    diaries, places = random_case(seed, 4, 3)
+    problem = prepare(diaries, places, LINES, lengths=True, dead_ends=dead_ends)
+    outcomes = Exhaustive(diaries, places, LINES).outcomes()
+    most = max(outcomes)[0]
+    plans = [problem.solve(), problem.solve(model="printed"), problem.solve(objective="pairs_then_distance")]
+    assert [len(plan.pairs) for plan in plans] == [most] * 3
+    assert plans[2].vehicle_km == pytest.approx(min(metres for pairs, metres in outcomes if pairs == most) / 1000)
+    shortest = problem.solve(objective="distance")
+    assert [shortest.vehicle_km, shortest.bound_km] == pytest.approx([min(m for _, m in outcomes) / 1000] * 2)
+    assert all(plan.optimal and check(plan) == [] for plan in [*plans, shortest])
+
+
+@settings(max_examples=20)
+@given(seeds)
+def test_the_compact_model_alone_reaches_the_printed_optimum(seed):
+    problem = prepare(*random_case(seed, 9, 4), LINES, detour_rate=0.15)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(compact, "improve", lambda options, choice, *limits: choice)
+        plan = problem.solve()
+    assert plan.optimal and check(plan) == []
+    assert len(plan.pairs) == len(problem.solve(model="printed").pairs)
+
+
+def test_pricing_a_few_variables_at_a_time_changes_no_optimum(town, monkeypatch):
+    problem, bounds = town.among(map(str, range(1, 31))), []
+    for count in 1, 10**9:
+        monkeypatch.setattr(program, "PRICED_AT_ONCE", count)
+        plan = problem.solve(objective="distance")
+        assert plan.optimal and plan.vehicle_km == pytest.approx(plan.bound_km, abs=1e-3)
+        bounds.append(plan.bound_km)
+    assert bounds[0] == pytest.approx(bounds[1])
+
+
+@settings(max_examples=300)
+@given(seeds, st.integers(1, 60), st.floats(0.5, 3))
+def test_blossoms_equal_networkx(seed, nodes, density):
+    graph = nx.gnm_random_graph(nodes, int(density * nodes), seed)
+    u, v = np.random.default_rng(seed).permutation(np.array(graph.edges, int).reshape(-1, 2)).T.copy()
+    mate = maximum_matching(np.full(nodes, -1), u, v)
+    pairs = {(min(pair), max(pair)) for pair in enumerate(mate.tolist()) if pair[1] >= 0}
+    assert nx.is_matching(graph, pairs) and len(pairs) == len(nx.max_weight_matching(graph, maxcardinality=True))
+
+
+def test_on_roads_the_baseline_is_a_maximum_matching_and_alternatives_add_to_it(town):
+    fixed = match(CITY.diaries(70), CITY.places(), CITY.network_by_time, alternatives=False)
+    graph = nx.Graph(map(tuple, ride_set(fixed.problem)))
+    assert len(fixed.pairs) == len(nx.max_weight_matching(graph, maxcardinality=True)) > 0
+    assert ride_set(fixed.problem) == ride_set(town.without_alternatives())
+    plan = town.solve()
+    assert plan.optimal and len(plan.pairs) > len(fixed.pairs) and check(plan) == check(fixed) == []
+    pd.testing.assert_frame_equal(plan.visits, town.solve().visits)
+
+
+def test_a_subset_equals_preparing_those_people(town):
+    diaries = CITY.diaries(70)
+    some = diaries[diaries["person_id"].astype(int) % 2 == 0]
+    part, fresh = town.among(some["person_id"]), prepare(some, CITY.places(), CITY.network_by_time)
+    assert named_trips(part) == named_trips(fresh) and ride_set(part) == ride_set(fresh)
+    assert check(part.solve()) == []
+
+
+def test_small_tiles_find_the_same_rides(town, monkeypatch):
+    monkeypatch.setattr(rides, "TILE_SITES", 70)
+    tiled = prepare(CITY.diaries(70), CITY.places(), CITY.network_by_time, lengths=True)
+    assert len(tiled.rides) == len(town.rides) and ride_set(tiled) == ride_set(town)
+
+
+@settings(max_examples=20)
+@given(seeds, st.sampled_from(["compact", "printed"]))
+def test_sampled_rides_keep_the_baseline_and_a_true_bound(seed, model):
+    case = random_case(seed, 6, 5)
+    whole = prepare(*case, LINES)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(rides, "ENOUGH", (1,))
+        sampled = prepare(*case, LINES)
+    plan = sampled.solve(model=model)
+    assert ride_set(sampled.without_alternatives()) == ride_set(whole.without_alternatives())
+    assert len(plan.pairs) <= len(whole.solve().pairs) <= plan.bound and check(plan) == []
+    assert plan.optimal == (len(plan.pairs) == plan.bound)
+
+
+@pytest.mark.parametrize("options", [{}, {"model": "printed"}, {"objective": "distance"}])
+def test_a_solve_out_of_time_returns_a_plan_and_a_bound(town, options):
+    problem = town.among(map(str, range(1, 31)))
+    plan = problem.solve(time_limit_s=0, **options)
+    assert not plan.optimal and check(plan) == []
+    assert 0 < len(plan.pairs) < len(problem.solve().pairs) <= plan.bound
+
+
+def test_a_carpool_keeps_the_wait_the_detour_and_the_roles():
+    diaries = CITY.diaries(150).assign(arrive_s=np.nan)
+    diaries["role"] = np.array(["driver", "rider", "either"])[diaries["person_id"].astype(int) % 3]
+    diaries["party_size"] = np.where(diaries["person_id"].astype(int) % 5, 1, 3)
+    limits = {"max_wait_s": 200, "detour_rate": 0.4, "carpool": True}
+    plan = match(diaries.assign(seats=2), CITY.places(20), CITY.network_by_time, **limits)
+    assert len(plan.pairs) > 10 and set(plan.pairs["order"]) == {"ABBA"} and check(plan) == []
+    assert 1 not in set(plan.pairs["person_id"].astype(int) % 3)
+    assert 0 not in {*plan.pairs["other_id"].astype(int) % 3, *plan.pairs["other_id"].astype(int) % 5}
+    visits, leaves = plan.visits, np.flatnonzero(diaries.duplicated("person_id", keep="last"))
+    assert (visits["depart_s"] - diaries["depart_s"])[leaves].between(-1e-6, 200 + 1e-6).all()
+    direct = CITY.network_by_time.legs(lonlat(visits)[leaves], lonlat(visits)[leaves + 1])[1]
+    assert (visits["arrive_s"].values[leaves + 1] - visits["depart_s"].values[leaves] <= 1.4 * direct + 0.01).all()
+
+
+@pytest.mark.parametrize("options", [{}, {"model": "printed"}, {"objective": "pairs_then_distance"}])
+@pytest.mark.parametrize("rows", [0, 1, 3])
+def test_no_one_or_one_person_gives_no_pairs(rows, options):
+    diaries, places = two_shoppers()
+    plan = match(diaries[:rows], places, LINES, **options)
+    assert (len(plan.pairs), len(plan.visits), plan.bound, plan.optimal, check(plan)) == (0, rows, 0, True, [])
+    assert (plan.vehicle_km > 0) == (rows == 3)
+
+
+def test_a_person_never_shares_with_themself_and_a_handover_is_no_ride():
+    ann = diary("ann", ("work", 0, 0, 0, 0), ("work", 1, 0, 200, 200), ("work", 2, 0, 400, 400))
+    bob = diary("bob", ("work", 2, 0, 0, 300), ("work", 3, 0, 900, 900))
+    assert prepare(pd.concat([ann, bob]), shops(), LINES).rides.empty
+
+
+def test_row_order_and_named_kinds_change_nothing():
+    diaries, places = two_shoppers()
+    plan = match(diaries[::-1], places.assign(activity="store"), LINES, place_kinds={"shop": "store"}, detour_rate=0.1)
+    assert len(plan.pairs) == 2
+
+
+def test_what_cannot_move_is_reported():
+    diaries, places = two_shoppers()
+    with pytest.warns(rk.DataWarning, match="2 flexible activities keep their place"):
+        match(diaries, places.assign(activity="store"), LINES)
+    with pytest.warns(rk.DataWarning, match="2 activities with a flexible place keep their own"):
+        assert match(diaries.assign(flexible_time=False), places, LINES).visits["place_id"].isna().all()
+
+
+@pytest.mark.parametrize(
+    "columns, options, message",
+    [
+        ({"stop": 0}, {}, "appears twice"),
+        ({"person_id": None}, {}, "has no id"),
+        ({"depart_s": np.nan}, {}, "has no depart_s"),
+        ({"depart_s": np.inf}, {}, "infinite"),
+        ({"depart_s": 5}, {}, "stop 1 of person 'ann' goes back in time"),
+        ({"depart_s": "08:00"}, {}, "seconds from midnight"),
+        ({"flexible_time": "no"}, {}, "True or False"),
+        ({"role": "pilot"}, {"carpool": True}, "role is 'pilot'"),
+        ({}, {"detour_rate": -1}, "detour_rate is -1"),
+        ({}, {"time_limit_s": -1}, "time_limit_s is -1"),
+        ({}, {"objective": "pair"}, "Did you mean 'pairs'"),
+        ({}, {"objective": "distance", "model": "printed"}, "counts pairs"),
+        ({}, {"place_kinds": {"shop": ["shops"]}}, "Did you mean 'shop'"),
+    ],
+)
+def test_bad_input_is_refused(columns, options, message):
+    diaries, places = two_shoppers()
+    with pytest.raises(rk.InputError, match=message):
+        match(diaries.assign(**columns), places, LINES, **options)
+
+
+def test_a_problem_refuses_what_it_lacks(monkeypatch):
+    problem = prepare(*two_shoppers(), LINES)
+    with pytest.raises(rk.InputError, match="lengths=True"):
+        problem.solve(objective="distance")
+    with pytest.raises(rk.InputError, match="No one has the id 'cy'"):
+        problem.among(["ann", "cy"])
+    monkeypatch.setattr(rides, "MAX_RIDES", 1)
+    with pytest.raises(rk.InputError, match="Over 1 pairs"):
+        prepare(*two_shoppers(), LINES)
