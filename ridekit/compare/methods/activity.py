@@ -1,14 +1,20 @@
 """ABRA: as many pairs as possible, with the common limits in place of its time budgets."""
 
+import warnings
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from ridekit.activity import match
+from ridekit.checks import DataWarning
 from ridekit.city import lonlat
 from ridekit.compare.demand import Car, Demand
 from ridekit.compare.inputs import PlaceKinds
 from ridekit.compare.pairs import pair_car
 from ridekit.compare.timetable import drive
+
+TIME_LIMIT_S = 60  # only a choice of places needs the solver
 
 
 def share(demand: Demand) -> list[Car]:
@@ -36,8 +42,12 @@ def _match(
     demand: Demand, diaries: pd.DataFrame, places: pd.DataFrame | None, place_kinds: PlaceKinds
 ) -> tuple[np.ndarray, pd.DataFrame]:
     """Each pair's driver and rider, and every activity's place."""
-    limits = {"max_wait_s": demand.limits.max_wait_s, "detour_rate": demand.limits.max_detour}
-    found = match(diaries, places, demand.network, place_kinds=place_kinds, carpool=True, **limits)
+    limits: dict[str, Any] = {"max_wait_s": demand.limits.max_wait_s, "detour_rate": demand.limits.max_detour}
+    options: dict[str, Any] = {"place_kinds": place_kinds, "carpool": True, "time_limit_s": TIME_LIMIT_S}
+    found = match(diaries, places, demand.network, **limits, **options)
+    if not found.optimal:
+        message = f"ABRA stopped at {len(found.pairs):,} pairs, of at most {found.bound:,}. Another run may differ."
+        warnings.warn(message, DataWarning, stacklevel=4)
     return demand.trip[found.pairs[["stop", "other_stop"]].to_numpy(np.int64)], found.visits
 
 

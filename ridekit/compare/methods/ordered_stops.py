@@ -14,7 +14,7 @@ from ridekit.ordered_stops import assign
 
 MAX_PASSENGERS = 4  # the paper's
 GRACE = 1, 0.5, 0  # in each round, as a share of the longest wait
-BATCH = 2000
+BATCH = 8000
 
 
 def share(demand: Demand) -> list[Car]:
