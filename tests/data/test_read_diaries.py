@@ -41,14 +41,16 @@ ZONES = gpd.GeoDataFrame(
 
 def day(arrive, depart, person="007"):
     activity = ["Home", "Work", "gym"][: len(arrive)]
-    return pd.DataFrame({"person": person, "purpose": activity, "x": 4.35, "y": 52, "start": arrive, "end": depart})
+    return pd.DataFrame(
+        {"person": person, "purpose": activity, "x": 4.35, "y": 52, "arrive_s": arrive, "depart_s": depart}
+    )
 
 
 @pytest.mark.parametrize(
     ("arrive", "depart"),
     [
         ([None, 30600, 90000], [28800, 61200, None]),
-        (["", "8:30", "25:00"], ["8:00 AM", "17:00:00", ""]),
+        (["0", "8:30", "25:00"], ["8:00 AM", "17:00:00", ""]),
         ([None, "2024-03-14 08:30", "2024-03-15 01:00"], ["2024-03-14 08:00", "2024-03-14 17:00", None]),
         (pd.to_timedelta([None, "8.5h", "25h"]), pd.to_timedelta(["8h", "17h", None])),
     ],
@@ -57,6 +59,13 @@ def test_times_become_seconds_from_midnight(arrive, depart):
     diaries = rk.read_diaries(day(arrive, depart))
     assert list(diaries) == COLUMNS["diaries"]
     assert diaries[["arrive_s", "depart_s"]].values.tolist() == [[0, 28800], [30600, 61200], [90000, 90000]]
+
+
+def test_small_numbers_without_a_unit_are_refused():
+    source = day([0, 510], [480, 1020]).rename(columns={"arrive_s": "start", "depart_s": "end"})
+    with pytest.raises(rk.InputError, match="start holds small numbers.*hours, minutes or seconds"):
+        rk.read_diaries(source)
+    assert rk.read_diaries(source, columns={"arrive_s": "start"})["depart_s"].tolist() == [480, 1020]
 
 
 def test_times_in_utc_become_local():

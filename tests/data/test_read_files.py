@@ -65,6 +65,7 @@ SPELLINGS = {
     "windows line ends": CLEAN.replace("\n", "\r\n"),
     "old mac line ends": CLEAN.replace("\n", "\r"),
     "title rows": "Trips, March\nExported by;the survey\n\n" + CLEAN,
+    "a title of known words": "# id time date lon lat x y seats role\n" + CLEAN,
     "separator line": "sep=;\n" + SEMICOLONS,
     "blank rows": f"{HEAD}\n\n{FIRST}\n , ,,,,\n{SECOND}\n\n\n",
     "spaces": CLEAN.replace(",", " , "),

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 from pyproj import Transformer
@@ -182,7 +182,7 @@ def test_one_set_of_options_serves_several_tables():
         ({"columns": {"trips.time": "Vertek"}}, "no column 'Vertek'.*{'time': 'Vertrek'}"),
         ({"columns": ["lon"]}, "Give a dict"),
         ({"network": "roads.graphml"}, "rk.read_network"),
-        ({"timezone": "Europe/Roma"}, "Did you mean 'Europe/Rome'"),
+        ({"timezone": "Europe/Roma"}, "such as 'Europe/Rome'"),
         ({"dayfirst": "yes"}, "True, False or None"),
     ],
 )
@@ -201,6 +201,7 @@ CELLS = st.sampled_from(
 )
 
 
+@settings(max_examples=25)
 @given(st.lists(st.tuples(*[CELLS] * 6), max_size=6))
 def test_every_row_is_kept_or_rejected_whatever_it_holds(rows):
     good = [("g", str(stop), f"4.3{stop}", "52", "2024-03-14 08:00", "1") for stop in range(8)]

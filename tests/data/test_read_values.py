@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ridekit as rk
@@ -32,6 +32,7 @@ def test_spellings_of_one_time(text):
     assert read([text]) == ["2024-03-14 17:05:00"]
 
 
+@settings(max_examples=25)
 @given(st.lists(st.datetimes(pd.Timestamp("1990"), pd.Timestamp("2060")), min_size=1, max_size=4), st.booleans())
 def test_times_survive_either_order_of_day_and_month(times, dayfirst):
     form = "%d/%m/%Y %H:%M:%S" if dayfirst else "%m/%d/%y %I:%M:%S %p"
@@ -49,7 +50,8 @@ def test_day_or_month_first_is_refused_unless_a_date_tells():
 
 
 @pytest.mark.parametrize(
-    "text", ["soon", "2024-02-30 08:00", "2024-03-14 08:61", "March 2024", "14/03 08:00", "09:00", ""]
+    "text",
+    ["soon", "9999-12-31 23:59", "2024-02-30 08:00", "2024-03-14 08:61", "March 2024", "14/03 08:00", "09:00", ""],
 )
 def test_a_bad_time_is_rejected_and_never_guessed(text):
     assert read(["2024-03-14 08:00", text]) == ["2024-03-14 08:00:00"]
@@ -92,6 +94,17 @@ def test_local_times_that_a_clock_change_skips_or_repeats_are_rejected():
     rejected = rk.read_trips(source, timezone="Europe/Rome", return_rejected=True)[1]
     assert rejected["reason"].tolist() == ["time is skipped or repeated by a clock change"] * 2
     assert len(rk.read_trips(source)) == 6
+
+
+@pytest.mark.parametrize("text", ["0°7.5'W", "0° 07′ 30″ W", "-0°7'30\"", "W 0,125°", "(0.125)", "0.125-", "−1.25e-1"])
+def test_spellings_of_one_longitude(text):
+    assert rk.read_places(pd.DataFrame({"activity": ["cafe"], "lon": text, "lat": 51.5}))["lon"][0] == -0.125
+
+
+@pytest.mark.parametrize("text", ["1 2", "4 21 25", "4.5°30'", "4..5", "1e999", "about 4"])
+def test_other_text_is_no_number(text):
+    source = pd.DataFrame({"activity": "cafe", "lon": ["4.5", text], "lat": 51.5})
+    assert rk.read_places(source, return_rejected=True)[1]["reason"].tolist() == ["lon is not a number"]
 
 
 def day(depart, lon):

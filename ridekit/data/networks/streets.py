@@ -46,9 +46,9 @@ def network_parts(streets: Streets, crs: Any) -> dict[str, Any]:
 
     arcs = pd.DataFrame({end: row_of(values.as_key(edges.column(field))) for end, field in ENDS.items()})
     edges.reject((arcs < 0).any(axis=1), "an end is not among the nodes")
-    edges.summary()  # refuses a table with no edge left
     lines = _lines(edges, crs)
     edges.reject((arcs["tail"] == arcs["head"]) & shapely.is_missing(lines), "a loop")
+    edges.summary()  # refuses a table with no edge left
     pieces = split_at_bends(xy, arcs[edges.kept], lines[edges.kept])
     edge = pieces.edge
     piece_m = haversine_m(pieces.node_points[pieces.tail], pieces.node_points[pieces.head])

@@ -12,6 +12,7 @@ from ridekit.checks import InputError
 
 NO_DATE = pd.Timestamp("1970-01-01")
 _ISO = r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?"
+_PLAIN_DATE = r"^\d[\d/.-]{5,9}[T ]"
 _CLOCK = re.compile(
     r"(?i)^(?P<day>.*?)(?:(?:^|[T\s,_]+|\s+at\s+|\s+-\s+)"
     r"(?P<h>\d{1,3})(?:[:h](?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))?|(?=\s*[ap]\.?m))"
@@ -29,16 +30,24 @@ def parse_times(text: pd.Series, dayfirst: bool | None, where: Callable[[int], s
     times = pd.DataFrame({"wall": wall, "offset_s": np.nan, "dated": True, "timed": True})
     other = text[~iso & text.notna()]
     if len(other):
-        parts = _parts(other)
-        days = (parts["day"] + parts["year"].fillna("")).str.strip()
-        seconds, offset_s = _seconds(parts), _offset_s(parts)
+        days, seconds, offset_s, timed = _split(other)
         wall = _days(days, dayfirst, where) + pd.to_timedelta(np.rint(seconds.fillna(0) * 1e6), unit="us")
-        timed = parts["h"].notna()
         # Timetables and surveys write 25:10 for ten past one on the next day.
         wall = wall.mask(timed & (seconds.isna() | ((days != "") & (seconds > 2 * 86_400)))).astype("datetime64[us]")
         spelled = pd.DataFrame({"wall": wall, "offset_s": offset_s, "dated": days != "", "timed": timed})
         times = pd.concat([times.drop(other.index), spelled]).sort_index()
     return times
+
+
+def _split(text: pd.Series) -> tuple[pd.Series, ...]:
+    """The text of the date, the seconds on the clock, the offset, and whether there is a clock time at all."""
+    # With a plain date taken off, few distinct texts are left for the slow pattern.
+    plain = text.str.match(_PLAIN_DATE + r"\d\d?:")
+    codes, distinct = pd.factorize(text.mask(plain, text.str.replace(_PLAIN_DATE, "", regex=True)))
+    parts = _parts(pd.Series(distinct))
+    found = (parts["day"] + parts["year"].fillna("")).str.strip(), _seconds(parts), _offset_s(parts), parts["h"].notna()
+    days, *clock = (column.iloc[codes].set_axis(text.index) for column in found)
+    return days.mask(plain & (days == ""), text.str.replace(r"[T ].*", "", regex=True)), *clock
 
 
 def _parts(text: pd.Series) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from ridekit.data.readers.files import BLOCK, File, check_size, parsing
 from ridekit.data.readers.names import Names
 from ridekit.data.readers.sheet import HEADING_ROWS, Sheet, from_rows, heading_row
 
-SEPARATORS = ",;\t| "
+SEPARATORS = ",;\t|"
 _MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 _WINDOWS = ["cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
 _END = "\x03"  # a last line of our own, which only an open quotation can swallow
@@ -30,7 +30,10 @@ def read_delimited(file: File, names: Names) -> Sheet:
         if any("\0" in line for line in top):
             raise InputError(f"{file.name} holds NUL bytes, so it is damaged or not text. Save it as CSV or xlsx.")
         fits = {mark: heading_row(list(_split(top, mark)), names) for mark in SEPARATORS}
-        separator = max(fits, key=lambda mark: (fits[mark][0][0], mark != " ", fits[mark][0][1]))
+        separator = max(fits, key=lambda mark: fits[mark][0])
+        # Spaces come last, since a title may be full of known words.
+        if not fits[separator][0][0] and (spaced := heading_row(list(_split(top, " ")), names))[0][0]:
+            separator, fits[" "] = " ", spaced
         sheet = from_rows(file.name, _rows(file.name, chain(top, stream), separator), fits[separator][1])
     sheet.notes += notes
     return sheet

@@ -12,7 +12,7 @@ from ridekit.data.readers import values
 from ridekit.data.readers.days import CLOCKS, checked_days, flexibility
 from ridekit.data.readers.files import existing, files_in, open_file
 from ridekit.data.readers.markup import root_tag
-from ridekit.data.readers.names import Names
+from ridekit.data.readers.names import Names, simple
 from ridekit.data.readers.plans import load_plans
 from ridekit.data.readers.points import read_points
 from ridekit.data.readers.reading import Reading
@@ -57,6 +57,17 @@ def _seconds(reading: Reading, person: np.ndarray, timezone: Any, dayfirst: bool
     """Seconds from the midnight before each person's first time, from numbers, clock times, or dates and times."""
     spelled = [field for field in CLOCKS if _is_spelled(reading, field)]
     seconds = {field: reading.numbers(field) for field in CLOCKS if field not in spelled}
+    unlabelled = [field for field in seconds if simple(reading.heading(field))[-1] != "s"]
+    if (
+        unlabelled
+        and not reading.chosen & set(CLOCKS)
+        and 0 < max(np.nanmax(seconds[field], initial=0) for field in unlabelled) <= 3_000
+    ):
+        heading = reading.heading(unlabelled[0])
+        raise InputError(
+            f"{reading.name}: {heading} holds small numbers, which could be hours, minutes or seconds. Save them as "
+            f"times, such as 08:15; or, if they are seconds, pass columns={{{unlabelled[0]!r}: {heading!r}}}."
+        )
     if spelled:
         parts = parse_fields(reading, spelled, dayfirst)
         wall, zone = parts["wall"], as_zone(timezone)
@@ -71,4 +82,4 @@ def _seconds(reading: Reading, person: np.ndarray, timezone: Any, dayfirst: bool
 
 def _is_spelled(reading: Reading, field: str) -> bool:
     cells = reading.column(field)
-    return not values.is_numeric(cells) and values.as_value(cells).dropna().str.contains(r"\d[:h]\d").mean() > 0.5
+    return not values.is_numeric(cells) and values.as_value(cells).dropna().str.contains(r"\d[:h]\d").mean() >= 0.5

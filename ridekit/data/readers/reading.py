@@ -61,7 +61,7 @@ class Reading:
         first, *others = self._found[field]
         if not all(self.cells[first].equals(self.cells[other]) for other in others):
             raise InputError(
-                f"{self.name} has {len(others) + 1} different columns named like {first!r}. Remove all but one, or "
+                f"{self.name} has {len(others) + 1} different columns named like {first!r}. Rename all but one, or "
                 f"choose with columns={{{field!r}: {first!r}}}."
             )
         return first

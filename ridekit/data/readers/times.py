@@ -16,6 +16,7 @@ from ridekit.data.readers.reading import Reading
 # Unix times from 1973 to 2100, in seconds; the same span in finer units does not overlap with it.
 EPOCH_S = (1e8, 4.1e9)
 SPREADSHEET_1970 = 25_569
+YEARS = (1900, 2100)  # databases write 0001 or 9999 for a time that they lack
 
 
 def as_zone(timezone: Any) -> tzinfo | None:
@@ -24,8 +25,10 @@ def as_zone(timezone: Any) -> tzinfo | None:
     try:
         return ZoneInfo(timezone)
     except (KeyError, ValueError, TypeError, OSError) as error:
-        alike = nearest(timezone, sorted(available_timezones()))
-        raise InputError(f"timezone is {timezone!r}, which is no IANA time zone. Did you mean {alike!r}?") from error
+        alike = nearest(timezone, sorted(zone for zone in available_timezones() if not zone.startswith("Etc/")))
+        raise InputError(
+            f"timezone is {timezone!r}, which is no IANA time zone. Give one such as {alike!r}."
+        ) from error
 
 
 def time_field(reading: Reading) -> str | None:
@@ -36,9 +39,10 @@ def time_field(reading: Reading) -> str | None:
 
 def read_times(reading: Reading, fields: list[str], timezone: Any, dayfirst: bool | None) -> dict[str, pd.Series]:
     """Each field as datetimes, all in one zone or all in none. A row whose time cannot be read is left out."""
+    zone = as_zone(timezone)
     if not fields:
         return {}
-    zone, parts = as_zone(timezone), parse_fields(reading, fields, dayfirst)
+    parts = parse_fields(reading, fields, dayfirst)
     for field in fields:
         if not parts.loc[field, "timed"][parts.loc[field, "wall"].notna()].any() and reading.kept.any():
             reading.notes.append(f"{reading.heading(field)} has no time of day, and was read as midnight.")
@@ -68,6 +72,10 @@ def parse_fields(reading: Reading, fields: list[str], dayfirst: bool | None) -> 
             reading.reject(bad[rows], f"{field} is not a date or time")
             parts[field] = parsed.iloc[rows].reset_index(drop=True)
     both = pd.concat(parts, sort=False)
+    placeholder = (both["wall"].dt.year < YEARS[0]) | (both["wall"].dt.year > YEARS[1])
+    both["wall"] = both["wall"].mask(placeholder)
+    for field in fields:
+        reading.reject(placeholder[field], f"{field} is not from {YEARS[0]} to {YEARS[1]}")
     if (both["dated"] & both["wall"].notna()).any():
         for field in fields:
             reading.reject(~both.loc[field, "dated"], f"{field} has no date")
@@ -139,7 +147,7 @@ def _spelled(reading: Reading, field: str, in_seconds: bool) -> pd.Series:
         text = seconds.map(lambda s: f"{s // 3600:.0f}:{s // 60 % 60:02.0f}:{s % 60:09.6f}", na_action="ignore")
         text = text.astype("str")
     else:
-        text = values.as_value(reading.column(field))
+        text = values.as_value(reading.column(field)).replace("0", "0:00")
     if "date" not in reading:
         return text
     days = _days(reading)

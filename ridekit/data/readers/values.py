@@ -1,5 +1,7 @@
 """Cells as text, numbers and yes or no, however they are spelled."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -10,6 +12,11 @@ _PADDING = " \t\r\n\xa0\u200b\u202f\u3000\ufeff"
 # Numbers that can only have a decimal comma, or only a decimal point. 1,234 and 1.234 are in neither.
 _DECIMAL = r"[-+]?(\d*{0}(\d{{1,2}}|\d{{4,}})|(0|\d{{4,}}){0}\d+|\d{{1,3}}({1}\d{{3}})+({0}\d+|{1}\d{{3}}))"
 _ONLY = {",": _DECIMAL.format(",", r"\."), ".": _DECIMAL.format(r"\.", ",")}
+_SIGNED = re.compile(
+    r"(?P<before>[-+(NESW]?)\s*(?P<whole>\d+|[\d.,]+(?![\d.,]*\s*°\s*\d))\s*"
+    r"(?:°\s*(?:(?P<minutes>\d\d?(?:[.,]\d+)?)['′’]\s*(?:(?P<seconds>\d\d?(?:[.,]\d+)?)[\"'′”]*)?)?)?"
+    r"\s*(?P<after>[-)NESW]?)"
+)
 EITHER = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
 
 
@@ -51,10 +58,18 @@ def tidy_number(text: pd.Series, unit: str = "") -> pd.Series:
     untidy = ~text.str.fullmatch(r"-?[\d.,]+") & text.notna()
     if not untidy.any():
         return text
-    tidy = text[untidy].str.replace(r"[\s'’°]", "", regex=True).str.replace("[−–]", "-", regex=True)
-    tidy = tidy.str.removesuffix(unit) if unit else tidy
-    tidy = tidy.str.replace(r"^([\d.,]+)[-SW]$", r"-\1", regex=True).str.replace(r"^\(([\d.,]+)\)$", r"-\1", regex=True)
-    return text.mask(untidy, tidy.str.replace(r"^([\d.,]+)[NE]$", r"\1", regex=True))
+    return text.mask(untidy, text[untidy].map({cell: _tidy(cell, unit) for cell in text[untidy].unique()}))
+
+
+def _tidy(cell: str, unit: str) -> str:
+    cell = re.sub(r"(?<=\d)[ '’](?=\d{3}\b)", "", re.sub("[−–]", "-", cell)).removesuffix(unit).strip()
+    if not (match := _SIGNED.fullmatch(cell)):
+        return cell
+    number = match["whole"]
+    if match["minutes"]:
+        parts = [float((match[part] or "0").replace(",", ".")) for part in ("whole", "minutes", "seconds")]
+        number = f"{parts[0] + parts[1] / 60 + parts[2] / 3600:.10f}"
+    return "-" * bool(set(match["before"] + match["after"]) & set("-(SW")) + number
 
 
 def decimal_mark(text: pd.Series) -> str | None:

@@ -73,6 +73,11 @@ def test_zero_length_parallel_looping_and_dangling_edges():
         assert words in notes
 
 
+def test_a_table_with_no_usable_edge_is_refused():
+    with pytest.raises(rk.InputError, match=r"no row is left of 2.*a loop \(1\)"):
+        rk.read_network((NODES, edges("aa xy")))
+
+
 def test_directions():
     assert metres(rk.read_network((NODES, edges("ab bc ca"))), B, A) == BC + CA
     assert metres(rk.read_network((NODES, edges("ab bc ca", oneway=["no", "yes", "yes"]))), B, A) == AB
