@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.cluster.vq import vq
 
 from ridekit.checks import InputError, check_range
 
@@ -82,8 +83,9 @@ def _rows_of(labels: np.ndarray) -> list[np.ndarray]:
 def _birch(values: np.ndarray, rows: np.ndarray, radius_m: float) -> list[np.ndarray]:
     from sklearn.cluster import Birch  # takes a second, which the exact search need not pay
 
-    tree = Birch(threshold=radius_m, branching_factor=BRANCHING, n_clusters=None)
-    return [rows[part] for part in _rows_of(tree.fit_predict(values[rows]))]
+    tree = Birch(threshold=radius_m, branching_factor=BRANCHING, n_clusters=None, compute_labels=False)
+    centroids = tree.fit(values[rows]).subcluster_centers_
+    return [rows[part] for part in _rows_of(vq(values[rows], centroids)[0])]
 
 
 def _merge(values: np.ndarray, clusters: list[np.ndarray], min_size: int) -> list[np.ndarray]:

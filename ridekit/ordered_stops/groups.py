@@ -4,8 +4,8 @@ import numpy as np
 from numba import njit
 
 from ridekit.checks import InputError
+from ridekit.ordered_stops.partners import partners
 from ridekit.ordered_stops.problem import FAR, Problem
-from ridekit.ordered_stops.search import partners
 from ridekit.ordered_stops.shared import AS_DRIVEN, RELAXED, Roads, shared_length
 
 MAX_GROUPS = 20_000_000

@@ -1,57 +1,13 @@
 """The best group for a driver, by branch and bound: adding a passenger never shortens a route."""
 
-import heapq
-import math
-
 import numpy as np
 from numba import njit
 
+from ridekit.ordered_stops.partners import partners
 from ridekit.ordered_stops.problem import FAR, Problem
 from ridekit.ordered_stops.shared import AS_DRIVEN, RELAXED, Roads, shared_length
 
-FIRST_GUESS_FROM = 8
-ROUNDING_MM = 10
-
-
-@njit(cache=True)
-def partners(
-    problem: Problem, roads: Roads, driver: int, among: np.ndarray, keep: int, limit: int, by_saving: bool
-) -> tuple[np.ndarray, np.ndarray]:
-    """The `keep` best single passengers, best first, with their relaxed lengths, all under `limit`.
-
-    They are ranked by length, or `by_saving`; ties go to the earlier trip. Straight lines rule most out unrouted.
-    """
-    first, earliest, latest, ends, own = problem.first, problem.earliest, problem.latest, problem.ends, problem.own
-    rides, party, shortest_ride, seats = problem.rides, problem.party, problem.shortest_ride, problem.seats[driver]
-    opens, closes = earliest[first[driver]], min(latest[first[driver + 1] - 1], problem.last_call[driver])
-    limit = min(limit, problem.longest_drive[driver] + 1)
-    pair, heap = np.full(2, driver), [(FAR, FAR)][:0]
-    for other in among:
-        if other == driver or not rides[other] or party[other] > seats:
-            continue
-        if latest[first[other]] < opens or earliest[first[other]] > closes:
-            continue
-        credit = own[other] if by_saving else 0
-        under = limit if len(heap) < keep else min(limit, credit - heap[0][0])
-        if _gap(ends, driver, other, 0) + shortest_ride[other] + _gap(ends, driver, other, 1) >= under + ROUNDING_MM:
-            continue
-        pair[1] = other
-        length = shared_length(problem, roads, pair, under, RELAXED)
-        if length < FAR:
-            heapq.heappush(heap, (credit - length, -other))
-            if len(heap) > keep:
-                heapq.heappop(heap)
-    found, lengths = np.empty(len(heap), np.int64), np.empty(len(heap), np.int64)
-    for k in range(len(heap) - 1, -1, -1):
-        score, other = heapq.heappop(heap)
-        found[k], lengths[k] = -other, (own[-other] if by_saving else 0) - score
-    return found, lengths
-
-
-@njit(cache=True, inline="always")
-def _gap(ends: np.ndarray, a: int, b: int, end: int) -> float:
-    x, y, z = ends[a, end, 0] - ends[b, end, 0], ends[a, end, 1] - ends[b, end, 1], ends[a, end, 2] - ends[b, end, 2]
-    return math.sqrt(x * x + y * y + z * z)
+FIRST_GUESS_FROM = 12
 
 
 def best_group(problem: Problem, roads: Roads, driver: int, among: np.ndarray, passengers: int) -> np.ndarray:

@@ -36,6 +36,19 @@ class Roads(NamedTuple):
 
 
 @njit(cache=True)
+def lower_legs(roads: Roads, origins: np.ndarray, destinations: np.ndarray, legs: np.ndarray) -> np.ndarray:
+    """The least length and the least time of each of the driven `legs`."""
+    if roads.metric:
+        return legs
+    low = np.empty_like(legs)
+    fill_legs(roads.other, origins, destinations, low)
+    for i in range(len(origins)):
+        for j in range(len(destinations)):
+            low[i, j, 0], low[i, j, 1] = min(low[i, j, 0], legs[i, j, 0]), min(low[i, j, 1], legs[i, j, 1])
+    return low
+
+
+@njit(cache=True)
 def shared_length(problem: Problem, roads: Roads, group: np.ndarray, limit: int, relaxed: bool) -> int:
     """The millimetres of the best route of `group`, driver first, or `FAR` if none is under `limit`.
 
@@ -71,14 +84,9 @@ def _solve(
     for r, trip in enumerate(group):
         for k in range(first[r], first[r + 1]):
             stops[k] = problem.first[trip] + k - first[r]
-    legs = low = np.empty((len(stops), len(stops), 2), np.int64)
+    legs = np.empty((len(stops), len(stops), 2), np.int64)
     fill_legs(roads.legs, stops, stops, legs)
-    if not roads.metric:
-        low = np.empty_like(legs)
-        fill_legs(roads.other, stops, stops, low)
-        for i in range(len(stops)):
-            for j in range(len(stops)):
-                low[i, j, 0], low[i, j, 1] = min(low[i, j, 0], legs[i, j, 0]), min(low[i, j, 1], legs[i, j, 1])
+    low = legs if roads.metric else lower_legs(roads, stops, stops, legs)
     limit = min(limit, problem.longest_drive[group[0]] + 1)
     labels, best = _sweep(problem, group, first, stops, low if relaxed else legs, low, limit)
     return stops, labels, best
