@@ -116,7 +116,8 @@ def _wanted(trips: pd.DataFrame, network: Network, limits: Limits) -> pd.DataFra
     rows["earliest_s"] = np.fmax(_seconds(rows["earliest"], epoch), _seconds(rows["time"].where(rows["boards"]), epoch))
     rows["alone_at_s"] = driven_s + (rows["earliest_s"].fillna(-np.inf) - driven_s).groupby(trip).cummax()
     rows["latest_s"] = np.maximum(_seconds(rows["latest"], epoch), rows["alone_at_s"])
-    rows["alone_s"] = rows["alone_at_s"] - rows["alone_at_s"].groupby(trip).transform("first")
+    rows["leaves_s"] = rows["alone_at_s"].groupby(trip).transform("first")
+    rows["alone_s"] = rows["alone_at_s"] - rows["leaves_s"]
     rows["alone_m"] = pd.Series(metres).groupby(trip).cumsum()
     return rows.drop(columns=["time", "earliest", "latest"]).rename(columns={"lon": "own_lon", "lat": "own_lat"})
 
@@ -144,7 +145,7 @@ def _drive(calls: pd.DataFrame, wanted: pd.DataFrame, network: Network, epoch: p
     rows["odometer_m"] = rows.groupby("car")["leg_m"].cumsum()
     trip, car = rows.groupby("number"), rows.groupby("car")
     return rows.assign(
-        wait_s=trip["at_s"].transform("first") - trip["alone_at_s"].transform("first"),
+        wait_s=trip["at_s"].transform("first") - rows["leaves_s"],
         ride_s=rows["at_s"] - trip["at_s"].transform("first"),
         ride_m=rows["odometer_m"] - trip["odometer_m"].transform("first"),
         drives=rows["number"] == car["number"].transform("first"),
@@ -192,7 +193,7 @@ def _places(rows: pd.DataFrame, places: pd.DataFrame | None, place_kinds: PlaceK
 def _days(rows: pd.DataFrame) -> Iterator[Finding]:
     """A person's trips must follow one another, in time and in place."""
     rows = rows[rows["person_id"].notna() & (rows["boards"] | rows["alights"])]
-    rows = rows.assign(leaves_s=rows["alone_at_s"] - rows["alone_s"]).sort_values(["leaves_s", "number", "stop"])
+    rows = rows.sort_values(["leaves_s", "number", "stop"])
     before = rows.groupby("person_id")[["lon", "lat", "own_lon", "own_lat", "at_s", "alone_at_s"]].shift()
     was_joined = rows["boards"] & (haversine_m(lonlat(rows, "own"), lonlat(before, "own")) <= TOLERANCE_M)
     jumps = was_joined & (haversine_m(lonlat(rows), lonlat(before)) > TOLERANCE_M)

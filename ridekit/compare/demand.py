@@ -120,11 +120,9 @@ def prepare(trips: pd.DataFrame, network: Network, limits: Limits) -> Demand:
 
     party, role, spare = of_trip("party_size", 1).astype(np.int64), of_trip("role", "either"), of_trip("seats", -1)
     spare = np.where(spare < 0, np.maximum(limits.seats - party, 0), spare).astype(np.int64)
-    return Demand(
-        *(network, limits, epoch),
-        *(table, stops, trip, opens_s, closes_s, alone_at_s, leg_s),
-        *(first, last, alone_m, max_ride_s, person, party, spare, role),
-    )
+    of_stops = table, stops, trip, opens_s, closes_s, alone_at_s, leg_s
+    of_trips = first, last, alone_m, max_ride_s, person, party, spare, role
+    return Demand(network, limits, epoch, *of_stops, *of_trips)
 
 
 def _in_order_of_departure(trips: pd.DataFrame) -> pd.DataFrame:

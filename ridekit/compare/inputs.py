@@ -58,7 +58,9 @@ def check_times(table: pd.DataFrame, name: str, columns: list[str], *, like: pd.
         if not pd.api.types.is_datetime64_any_dtype(table[column]):
             raise InputError(f"{column} of {name} holds {table[column].dtype}. Convert it with pandas.to_datetime.")
         if (table[column].dt.tz is None) != (like.dt.tz is None):
-            raise InputError(f"Of {column} in {name} and time in trips, one has a time zone. Give both one, or neither.")
+            raise InputError(
+                f"Of {column} in {name} and time in trips, one has a time zone. Give both one, or neither."
+            )
 
 
 def _refuse(ends: pd.DataFrame, bad: pd.Series, problem: str) -> None:

@@ -18,7 +18,8 @@ def timetables(demand: Demand, routes: np.ndarray, leg_s: np.ndarray) -> np.ndar
 def drive(demand: Demand, cars: list[Car]) -> tuple[np.ndarray, list[np.ndarray]]:
     """The metres that each car drives, or infinity if it cannot keep the limits; and the seconds at its stops."""
     sizes = np.array([len(car) for car in cars])
-    metres, times = np.empty(len(cars)), {}
+    metres = np.empty(len(cars))
+    times: dict[int, np.ndarray] = {}
     for size in np.unique(sizes):
         chosen = np.flatnonzero(sizes == size)
         routes = np.array([cars[number] for number in chosen])

@@ -56,7 +56,10 @@ def corridor_map(title: str, network: Network, around: pd.DataFrame, legs: pd.Da
         return figure.add_annotation(text=note, xref="paper", yref="paper", showarrow=False, bgcolor="white")
 
     # A blank border gives even one square its size.
-    y, x = (np.arange(cars.index.get_level_values(axis).min() - 1, cars.index.get_level_values(axis).max() + 2) for axis in "yx")
+    y, x = (
+        np.arange(cars.index.get_level_values(axis).min() - 1, cars.index.get_level_values(axis).max() + 2)
+        for axis in "yx"
+    )
     lon, lat = plane.lon + x * size_m / plane.scale[0], plane.lat + y * size_m / plane.scale[1]
     figure = base_map(title, network, around=[(lon[0], lat[0]), (lon[-1], lat[-1])], height=680)
     return figure.add_heatmap(

@@ -9,7 +9,7 @@ import numpy as np
 def feasible(route, leg_s, wanted_s, alone_s, max_wait_s, max_detour):
     """Whether some times keep the limits. `route` names each stop's trip.
 
-    Every limit reads t[j] - t[i] <= c, with t["zero"] = 0, and such a system is solvable unless it has a negative cycle.
+    Every limit reads t[j] - t[i] <= c, with t["zero"] = 0, and such a system holds unless it has a negative cycle.
     """
     limits = nx.MultiDiGraph()
     for position, seconds in enumerate(leg_s):

@@ -36,6 +36,6 @@ def _assign(demand: Demand, trips: np.ndarray, grace_s: float) -> list[Car]:
     closes_s = np.minimum(demand.closes_s, (demand.leaves_s + grace_s + demand.max_ride_s)[demand.trip])
     table = demand.with_windows(np.flatnonzero(np.isin(demand.trip, trips)), closes_s)
     passengers = int(np.clip(demand.spare_seats.max(), 1, MAX_PASSENGERS))
-    caps = dict.fromkeys(["max_detour", "max_rider_detour"], demand.limits.max_detour)
-    cars = assign(table, demand.network, passengers=passengers, **caps).cars
+    cap = demand.limits.max_detour
+    cars = assign(table, demand.network, passengers=passengers, max_detour=cap, max_rider_detour=cap).cars
     return [[row for _, row in route] for route, riders in zip(cars["route"], cars["passengers"]) if riders]
