@@ -26,22 +26,19 @@ LINE_COLORS = {
 
 
 def rider_panels(
-    title: str, records: pd.DataFrame, value: str, *, y: str, axes: Mapping[str, str], columns: int | None = None
+    title: str, records: pd.DataFrame, value: str, *, axes: Mapping[str, str], y: str, columns: int, log_y: bool
 ) -> go.Figure:
-    """The mean of `value` on a log axis, over a band from the 10th to the 90th percentile of the riders.
+    """The mean of `value`, over a band from the 10th to the 90th percentile of the riders.
 
     `records` has a row for each rider and `panel`, `x` and `line`; `axes` gives each panel's x title.
     """
-    columns = columns or len(axes)
-    figure = panels(title, list(axes), x=list(axes.values()), y=y, columns=columns, log_y=True)
-    means = records.groupby(["panel", "line", "x"])[value].mean()
-    floor = means[means > 0].min() / 3  # a log axis has no place for zero
+    figure = panels(title, list(axes), x=list(axes.values()), y=y, columns=columns, log_y=log_y)
     for (panel, line), rows in records.groupby(["panel", "line"], sort=False):
         riders, (row, column) = rows.groupby("x")[value], divmod(list(axes).index(str(panel)), columns)
-        low, high = (riders.quantile(share).clip(lower=floor) for share in (0.1, 0.9))
+        low, high = riders.quantile(0.1), riders.quantile(0.9)
         style: dict[str, Any] = {"color": LINE_COLORS[str(line)], "row": row + 1, "col": column + 1}
         add_series(figure, low.index, riders.mean(), str(line), low=low, high=high, **style)
-    return figure.update_yaxes(matches="y", tickformat=",~r")
+    return figure.update_yaxes(matches="y", tickformat=",~r") if log_y else figure
 
 
 def query_map(

@@ -106,7 +106,8 @@ def visit_nearest(
         steps.append(Step(int(drivers[position]), pickup, case, cost, ceiling, removed))
         waiting[start:stop] = False
 
-    for pickup, batch in distances.nearest(drivers, lambda: end):
+    batches = distances.nearest(drivers, lambda: end)
+    for pickup, batch in batches:
         if pickup > max_pickup:
             leave(batch[0], pickup, 1, np.nan, 0, end)
             break

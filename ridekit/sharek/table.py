@@ -18,11 +18,14 @@ class DriverTable:
 
     def __init__(self, dtype: np.dtype, label_size: int) -> None:
         self._store = np.zeros(0, dtype)
-        self.rows = self._store
         self.labels = np.empty((0, label_size), np.int64)
         self.ids: list[Hashable] = []
         self.row_of: dict[Hashable, int] = {}
         self._grid: Grid | None = None
+
+    @property
+    def rows(self) -> np.ndarray:
+        return self._store[: len(self.ids)]
 
     @property
     def grid(self) -> Grid:
@@ -41,8 +44,7 @@ class DriverTable:
         if end > len(self._store):
             self._store, self.labels = _grown(self.rows, end + start), _grown(self.labels[:start], end + start)
         self._store[start:end], self.labels[start:end] = rows, labels
-        self.rows = self._store[:end]
-        self.rows["registered"][start:] = True
+        self._store["registered"][start:end] = True
         self.ids.extend(ids)
         self.row_of.update(zip(ids, range(start, end)))
         self.moved()
@@ -61,8 +63,7 @@ class DriverTable:
             self.rows["registered"][row] = False
         if 2 * len(self.row_of) < len(self.rows):
             kept = np.flatnonzero(self.rows["registered"])
-            self.rows, self.labels = self.rows[kept], self.labels[kept]
-            self._store = self.rows
+            self._store, self.labels = self.rows[kept], self.labels[kept]
             self.ids = list(self.row_of)
             self.row_of = {trip_id: row for row, trip_id in enumerate(self.ids)}
             self.moved()

@@ -25,11 +25,13 @@ def offers(drivers, origin, destination):
     return list(zip(ids, wait_s.tolist(), (price_mm * drivers.price_per_km / 1e6).tolist()))
 
 
-def feasible(drivers, origin, destination, max_wait_s, max_price):
-    within = [o for o in offers(drivers, origin, destination) if o[1] <= max_wait_s and o[2] <= max_price]
-    return sorted(within, key=lambda offer: offer[1:])
+def within(offers, max_wait_s, max_price):
+    return sorted((o for o in offers if o[1] <= max_wait_s and o[2] <= max_price), key=lambda offer: offer[1:])
+
+
+def undominated(offers):
+    return [a for a in offers if not any(b[1] <= a[1] and b[2] <= a[2] and b[1:] != a[1:] for b in offers)]
 
 
 def skyline(drivers, origin, destination, max_wait_s, max_price):
-    within = feasible(drivers, origin, destination, max_wait_s, max_price)
-    return [a for a in within if not any(b[1] <= a[1] and b[2] <= a[2] and b[1:] != a[1:] for b in within)]
+    return undominated(within(offers(drivers, origin, destination), max_wait_s, max_price))

@@ -1,0 +1,105 @@
+"""`Drivers.match` on San Francisco, against two bounded scipy searches and a numpy skyline."""
+
+import time
+import tracemalloc
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+import ridekit as rk
+from ridekit.sharek.phases import pareto
+from tests.benchmarks.harness import Result, timed
+
+RIDERS, SPEED_KPH = 1000, 40
+LIMITS = (300, 5), (1500, 25)
+
+
+class TwoSearches:
+    """The obvious good solution, in whole millimetres. It relies on two-way streets, and on trips between nodes."""
+
+    def __init__(self, network, trips, remaining_m):
+        ends = network.tail.astype(np.int32), network.head.astype(np.int32)
+        self.graph = sparse.csr_array((np.rint(1000 * network.length_m), ends))
+        self.here, self.goal = (node_of(stops) for stops in snapped(network, trips))
+        self.trip = np.rint(1000 * remaining_m)
+
+    def match(self, origin, destination, max_wait_s, max_price):
+        max_pickup, max_price = int(max_wait_s * SPEED_KPH / 0.0036), 1e6 * max_price
+        around = csgraph.dijkstra(self.graph, indices=origin, limit=max_pickup, min_only=True)
+        near = np.flatnonzero(around[self.here] <= max_pickup)
+        least_trip = min(around[destination], max_pickup)
+        if not len(near) or least_trip > max_price:
+            return []
+        pickup = around[self.here[near]]
+        limit = (max_price - pickup - 2 * least_trip + self.trip[near]).max()
+        if around[destination] > max_pickup:  # then the second search must find the rider's trip too
+            limit = max(limit, max_price)
+        onward = csgraph.dijkstra(self.graph, indices=destination, limit=max(limit, 0), min_only=True)
+        price = pickup + 2 * min(around[destination], onward[origin]) + onward[self.goal[near]] - self.trip[near]
+        return pareto(np.column_stack([pickup, price, near])[price <= max_price])
+
+
+def snapped(network, trips):
+    return [network.snap(trips[trips["stop"] == stop]) for stop in (0, 1)]
+
+
+def node_of(stops):
+    assert np.isin(stops.fraction, (0, 1)).all()
+    return stops.nodes[np.arange(len(stops)), stops.fraction.astype(int)]
+
+
+def side_by_side(drivers, baseline, origins, destinations, max_wait_s, max_price):
+    """The seconds of each side for each answered rider, n x 2. Both get points that are already snapped."""
+    seconds = []
+    for rider, nodes in enumerate(zip(node_of(origins).tolist(), node_of(destinations).tolist())):
+        request = origins[rider], destinations[rider]
+        started = time.thread_time()
+        ours = drivers.match(*request, max_wait_s=max_wait_s, max_price=max_price)
+        between = time.thread_time()
+        theirs = baseline.match(*nodes, max_wait_s, max_price)
+        if len(ours):
+            seconds.append((between - started, time.thread_time() - between))
+        assert list(zip(ours["trip_id"], ours["price"])) == [(f"{row + 1:.0f}", mm / 1e6) for _, mm, row in theirs]
+    return np.array(seconds)
+
+
+def benchmarks():
+    city = rk.demo_city()
+    rk.sharek.Drivers(city.trips(5), city.network).match(*city.network.node_points[:2])  # compiles
+    network = rk.data.paper_network("san-francisco")
+    trips = rk.sharek.generate_trips(network, 100_000, length_scale_m=5000, seed=0)
+    riders = snapped(network, rk.sharek.generate_trips(network, RIDERS, length_scale_m=2000, seed=1))
+
+    drivers, ours_s = timed(lambda: rk.sharek.Drivers(trips[:20_000], network), 1)
+    remaining_m = drivers.table()["remaining_m"].to_numpy()
+    baseline, baseline_s = timed(lambda: TwoSearches(network, trips[:20_000], remaining_m), 1)
+    what = "Preparing San Francisco and registering 10,000 drivers, once"
+    yield Result(what, ours_s, "a scipy matrix, with the drivers' trip lengths given", baseline_s)
+
+    for max_wait_s, max_price in LIMITS:
+        seconds = side_by_side(drivers, baseline, *riders, max_wait_s, max_price)
+        setting = f"10,000 drivers, {max_wait_s // 60} min, ${max_price}, {len(seconds) / RIDERS:.0%} answered"
+        for name, share in ("median", 0.5), ("99th percentile", 0.99):
+            ours_s, baseline_s = np.quantile(seconds, share, axis=0)
+            yield Result(f"Drivers.match, {setting}: {name}", ours_s, "two bounded scipy searches", baseline_s, 10)
+    yield from growth(drivers, trips, riders)
+
+
+def growth(drivers, trips, riders):
+    tracemalloc.start()
+    many = rk.sharek.Drivers(trips, drivers.network)
+    many.match_many(riders[0][:20], riders[1][:20], max_wait_s=1500, max_price=25)
+    peak_mb = tracemalloc.get_traced_memory()[1] / 2**20
+    tracemalloc.stop()
+    assert peak_mb < 2000
+    for max_wait_s, max_price in LIMITS:
+        limits = {"max_wait_s": max_wait_s, "max_price": max_price}
+        _, few_s = timed(lambda limits=limits: drivers.match_many(*riders, **limits), 2)
+        answers, many_s = timed(lambda limits=limits: many.match_many(*riders, **limits), 2)
+        what = (
+            f"Drivers.match_many, {RIDERS:,} riders, 100,000 drivers, {max_wait_s // 60} min, ${max_price}, "
+            f"{answers['rider'].nunique() / RIDERS:.0%} answered: {many_s / few_s:.1f} times the time for ten times "
+            f"the drivers, who take {peak_mb:,.0f} MB at the peak"
+        )
+        yield Result(what, many_s, "the same with 10,000 drivers", few_s)
