@@ -128,7 +128,7 @@ def prepare(
     if lengths:
         trips["length_m"] = network.legs(sites[trips["origin"].to_numpy()], sites[trips["destination"].to_numpy()])[0]
     rides = shared_rides(legs, trips, sites, network, carpool=carpool)
-    return Problem(visits, legs, trips, rides, places, serving, sites, network, max_wait_s)
+    return Problem(visits, legs, trips, rides, places, serving, sites, network, max_wait_s, carpool)
 
 
 def _seating(origins: pd.DataFrame, carpool: bool) -> dict[str, np.ndarray]:

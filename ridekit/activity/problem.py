@@ -12,10 +12,12 @@ from ridekit.activity.distance import least_distance
 from ridekit.activity.options import Options
 from ridekit.activity.plan import Plan, plan_tables
 from ridekit.activity.printed import solve_printed
+from ridekit.activity.rides import shared_rides
 from ridekit.activity.search import settle
 from ridekit.checks import InputError, check_choice, check_range
 from ridekit.city import Network, Stops
 
+MAX_IN_FULL = 15_000_000
 OBJECTIVES = ["pairs", "distance", "pairs_then_distance"]
 
 
@@ -37,6 +39,7 @@ class Problem:
     sites: Stops
     network: Network
     max_wait_s: float | None
+    carpool: bool
 
     def __repr__(self) -> str:
         people = self.visits["first"].sum()
@@ -60,12 +63,26 @@ class Problem:
         part = self._with_trips(self.trips["original"].to_numpy())
         return replace(part, rides=part.rides.assign(sampled=False))
 
+    def without_rides(self) -> "Problem":
+        """The same problem with everyone travelling alone."""
+        return replace(self, rides=self.rides[:0])
+
     def solve(self, *, objective: str = "pairs", model: str = "compact", time_limit_s: float = 300) -> Plan:
         """Choose the places and the pairs. The options are those of `match`."""
         check_solver(objective, model, time_limit_s)
         deadline = time.monotonic() + time_limit_s
         if objective != "pairs" and "length_m" not in self.trips:
             raise InputError(f"objective is {objective!r}, but no trip has a length. Use prepare(..., lengths=True).")
+        # A sample of rides often reaches the bound on pairs; it can never prove a distance.
+        problem = self if (objective, model) == ("pairs", "compact") else self._in_full()
+        plan = problem._solve(objective, model, deadline)
+        if not plan.optimal and time.monotonic() < deadline and (whole := problem._in_full()) is not problem:
+            again = whole._solve(objective, model, deadline)
+            plan, bound = max(again, plan, key=lambda found: len(found.pairs)), min(again.bound, plan.bound)
+            plan = replace(plan, bound=bound, optimal=len(plan.pairs) == bound)
+        return plan
+
+    def _solve(self, objective: str, model: str, deadline: float) -> Plan:
         options = Options.of(self.trips, self.rides)
         choice, bound, optimal, bound_km = None, options.most_pairs, True, None
         if objective != "distance":
@@ -76,8 +93,18 @@ class Problem:
         else:
             length_m = self.trips["length_m"].to_numpy()
             choice, bound_m, shortest = least_distance(options, length_m, deadline, like=choice)
-            optimal, bound_km = optimal and shortest, bound_m / 1000
+            optimal, bound_km = optimal and shortest, float(bound_m) / 1000
         return Plan(*plan_tables(self, choice.trip, options.rides_of(choice)), bound, optimal, self, bound_km)
+
+    def _in_full(self) -> "Problem":
+        """The problem with no pair of legs `sampled`, if they have few enough rides; otherwise this one."""
+        leg, sampled = self.trips["leg"].to_numpy(), self.rides[self.rides["sampled"]]
+        pairs = np.unique(np.sort(leg[sampled[["first", "second"]]], axis=1).astype(np.int64) @ [1 << 32, 1])
+        count = np.bincount(leg)
+        if not 0 < count[pairs >> 32] @ count[pairs & 0xFFFFFFFF] <= MAX_IN_FULL:
+            return self
+        rides = shared_rides(self.legs, self.trips, self.sites, self.network, carpool=self.carpool, in_full=True)
+        return replace(self, rides=rides)
 
     def _with_trips(self, kept: np.ndarray) -> "Problem":
         row = np.cumsum(kept, dtype=np.int32) - 1

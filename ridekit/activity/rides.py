@@ -19,15 +19,16 @@ COLUMNS = {"first": np.int32, "second": np.int32, "nested": bool, "saving": np.f
 
 
 def shared_rides(
-    legs: pd.DataFrame, trips: pd.DataFrame, sites: Stops, network: Network, *, carpool: bool
+    legs: pd.DataFrame, trips: pd.DataFrame, sites: Stops, network: Network, *, carpool: bool, in_full: bool = False
 ) -> pd.DataFrame:
     """A row for each pair of trips that can share: who boards `first` and `second`, in the best feasible order.
 
     `nested` is the order ABBA. `saving` is in metres when the trips have a `length_m`, and in seconds otherwise.
     Two legs with thousands of trips each can share in millions of ways. Such legs keep a sample of their rides, marked
-    `sampled`, which always holds the ride of their original trips if there is one.
+    `sampled`, which always holds the ride of their original trips if there is one. `in_full` keeps them all.
     """
-    limits, by_length = _limits(legs, trips, carpool), "length_m" in trips
+    limits = _limits(legs, trips, carpool, MAX_RIDES if in_full else _enough(legs, trips))
+    by_length = "length_m" in trips
     ends = trips[["origin", "destination"]].to_numpy()
     own_cost = trips["length_m" if by_length else "direct_s"].to_numpy(copy=True)
     leg_of = trips["leg"].to_numpy()
@@ -80,17 +81,17 @@ def _tiles(limits: Limits, ends: np.ndarray) -> Iterator[tuple[np.ndarray, np.nd
         done += len(block)
 
 
-def _limits(legs: pd.DataFrame, trips: pd.DataFrame, carpool: bool) -> Limits:
+def _limits(legs: pd.DataFrame, trips: pd.DataFrame, carpool: bool, enough: int) -> Limits:
     leg, origin = trips["leg"].to_numpy(), trips["origin"].to_numpy()
     first = np.flatnonzero(np.diff(leg, prepend=-1) | np.diff(origin, prepend=-1))
-    of_legs, enough = ["earliest_s", "latest_s", "board_by_s", "seats", "party_size"], _enough(legs, trips)
+    of_legs = ["earliest_s", "latest_s", "board_by_s", "seats", "party_size"]
     return Limits(
         pd.factorize(legs["person_id"])[0],
         *(legs[column].to_numpy(float, copy=True) for column in of_legs),
         np.searchsorted(leg[first], np.arange(len(legs) + 1)),
         np.r_[first, len(trips)],
         *(trips[column].to_numpy(copy=True) for column in ("direct_s", "longest_s")),
-        _shortlist(trips, math.isqrt(enough)),
+        _shortlist(trips, math.isqrt(min(enough, ENOUGH[0]))),
         enough,
         carpool,
     )

@@ -59,9 +59,9 @@ def _ride(w: Limits, a: Side, b: Side, leg_a: int, leg_b: int, i: int, j: int) -
     cost, nested = np.inf, False
     if b_boards > w.board_by_s[leg_b] + TOLERANCE_S or b_boards + onward > a_due or onward == 0:
         return cost, nested
-    if b_boards + w.direct_s[j] <= b_due:
-        if b_boards + w.direct_s[j] + b.seconds[b.destination[j], a.destination[i]] <= a_due:
-            cost, nested = b.direct_cost[j] + b.cost[b.destination[j], a.destination[i]], True
+    b_alights = b_boards + w.direct_s[j]
+    if b_alights <= b_due and b_alights + b.seconds[b.destination[j], a.destination[i]] <= a_due:
+        cost, nested = b.direct_cost[j] + b.cost[b.destination[j], a.destination[i]], True
     if not w.carpool and b_boards + onward + a.seconds[a.destination[i], b.destination[j]] <= b_due:
         crossed = b.cost[b.origin[j], a.destination[i]] + a.cost[a.destination[i], b.destination[j]]
         if crossed < cost:

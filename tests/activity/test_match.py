@@ -133,7 +133,9 @@ def test_sampled_rides_keep_the_baseline_and_a_true_bound(seed, model):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(rides, "ENOUGH", (1,))
         sampled = prepare(*case, LINES)
-    plan = sampled.solve(model=model)
+        patch.setattr("ridekit.activity.problem.MAX_IN_FULL", 0)
+        plan = sampled.solve(model=model)
+    assert len(sampled.solve(model=model).pairs) == len(whole.solve().pairs)
     assert ride_set(sampled.without_alternatives()) == ride_set(whole.without_alternatives())
     assert len(plan.pairs) <= len(whole.solve().pairs) <= plan.bound and check(plan) == []
     assert plan.optimal == (len(plan.pairs) == plan.bound)

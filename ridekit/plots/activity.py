@@ -1,0 +1,115 @@
+"""Pictures of activity-based ridesharing: days, prisms, shared rides and distributions of pairs."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from ridekit.city import Network, RoadNetwork, lonlat
+from ridekit.plots.charts import add_series, legend_once, panels
+from ridekit.plots.maps import add_lines, add_points, base_map
+from ridekit.plots.style import COLORS, GREY, INK, PALETTE, faded
+
+OURS = COLORS["activity"]
+PRISM_GRID = 70
+
+
+def days_map(title: str, network: Network, before: pd.DataFrame, after: pd.DataFrame) -> go.Figure:
+    """A few people's days as planned, dotted, and as matched."""
+    figure = base_map(title, network, around=pd.concat([before, after]), height=420)
+    for color, (person, day) in zip(PALETTE, before.groupby("person_id")):
+        add_lines(figure, [day], f"{person}, as planned", color=color, line_dash="dot")
+    add_lines(figure, [day for _, day in after.groupby("person_id")], "as matched", color=OURS, width=5)
+    stops = pd.concat([before, after]).drop_duplicates(["lon", "lat"])
+    return add_points(figure, stops, color=INK, size=10, labels=stops["activity"])
+
+
+def prism_map(title: str, problem: Any, leg: int) -> go.Figure:
+    """The filters for the activity that ends a `leg` of an `rk.activity.Problem`, which must keep its dead ends."""
+    network, legs, trips = problem.network, problem.legs, problem.trips[problem.trips["leg"] == leg]
+    chain = legs[legs["chain"] == legs.loc[leg, "chain"]]
+    day = problem.visits.loc[[*chain["visit"], chain["visit"].iloc[-1] + 1]]
+    places = problem.places.iloc[problem.serving[problem.visits.loc[legs.loc[leg, "visit"] + 1, "activity"]]]
+
+    def via_s(points: Any) -> np.ndarray:
+        return network.durations(day[:1], points)[0] + network.durations(points, day[-1:])[:, 0]
+
+    budget_s, probes = chain["budget_s"].sum(), _probes(network, lonlat(day))
+    area = probes[via_s(probes) <= budget_s]
+    figure = base_map(title, network, around=np.r_[area, lonlat(day)])
+    add_points(figure, area, "potential path area", color=faded(OURS, 0.25), size=6, hoverinfo="skip")
+    add_lines(figure, _routes(network, lonlat(day)), "planned route", color=INK, width=1.5)
+    alive = problem.sites.points[trips.loc[~trips["dead_end"], "destination"].unique()]
+    dead = problem.sites.points[np.setdiff1d(trips["destination"], trips.loc[~trips["dead_end"], "destination"])]
+    inside = via_s(places) <= budget_s
+    add_points(figure, places[~inside], "outside", color=GREY, size=6)
+    add_points(figure, places[inside], "passes the rough filter", color=INK, size=12, marker_symbol="circle-open")
+    add_points(figure, dead, "dead end", color=PALETTE[1], size=8, marker_symbol="x")
+    add_points(figure, alive, "feasible", color=PALETTE[0], size=9)
+    ends = day.iloc[[0, -1]]
+    return add_points(figure, ends, "splitters", color=INK, size=12, labels=["O", "D"], marker_symbol="square")
+
+
+def ride_map(title: str, network: Network, visits: pd.DataFrame, pair: pd.Series) -> go.Figure:
+    """One row of a plan's `pairs`: the shared route, over the two that the riders would take alone."""
+    row = pd.MultiIndex.from_frame(visits[["person_id", "stop"]]).get_loc
+    a, b = row((pair["person_id"], pair["stop"])), row((pair["other_id"], pair["other_stop"]))
+    drops = [(a + 1, "A"), (b + 1, "B")][:: 1 if pair["order"] == "ABAB" else -1]
+    points = lonlat(visits)
+    calls = points[[a, b, *(stop for stop, _ in drops)]]
+    shared, alone = _routes(network, calls), [network.route(points[n], points[n + 1]) for n in (a, b)]
+    figure = base_map(title, network, around=np.concatenate([route.points for route in shared + alone]), height=480)
+    add_lines(figure, shared, "shared route", color=OURS, width=7)
+    for route, name, color in zip(alone, "AB", PALETTE):
+        add_lines(figure, [route], f"{name} alone", color=color, width=2)
+    labels = ["1 A boards", "2 B boards", *(f"{n} {name} alights" for n, (_, name) in enumerate(drops, 3))]
+    sides = ["top center", "bottom center"] * 2
+    return add_points(figure, calls, color=INK, size=10, labels=labels, textposition=sides, cliponaxis=False)
+
+
+def plan_map(title: str, network: Network, visits: pd.DataFrame, pairs: pd.DataFrame) -> go.Figure:
+    """Every trip of a plan as a straight line, shared or alone, with the activities that moved."""
+    shared = {*zip(pairs["person_id"], pairs["stop"]), *zip(pairs["other_id"], pairs["other_stop"])}
+    is_shared = np.array([key in shared for key in zip(visits["person_id"], visits["stop"])])
+    leaves, points = visits.duplicated("person_id", keep="last").to_numpy(), lonlat(visits)
+    figure = base_map(title, network, around=points)
+    for rows, name, color, width in (leaves & ~is_shared, "alone", GREY, 1), (is_shared, "shared", OURS, 2.5):
+        add_lines(figure, [points[row : row + 2] for row in np.flatnonzero(rows)], name, color=color, width=width)
+    return add_points(figure, visits[visits["place_id"].notna()], "moved activity", color=PALETTE[0])
+
+
+def pair_distributions(title: str, samples: pd.DataFrame, paper_means: Mapping[int, Sequence[float]]) -> go.Figure:
+    """Figure 5: for each number of `people`, how many samples have each count of `pairs_alts` and `pairs_no_alts`."""
+    sizes = samples["people"].unique()
+    names = [f"{size} people" for size in sizes]
+    figure = panels(title, names, x=[""] * (len(sizes) - 1) + ["matched pairs"], y="samples", columns=1, height=680)
+    series = [("pairs_alts", "with alternatives", OURS, "solid"), ("pairs_no_alts", "without", INK, "dash")]
+    for row, size in enumerate(sizes, 1):
+        both = samples.loc[samples["people"] == size, ["pairs_alts", "pairs_no_alts"]].to_numpy()
+        width = int(np.ptp(both)) // 12 + 1
+        edges = np.arange(max(both.min() - width, 0), both.max() + 2 * width + 1, width) - 0.5
+        for number, (_, name, color, dash) in enumerate(series):
+            counts, place = np.histogram(both[:, number], edges)[0], {"row": row, "col": 1}
+            add_series(figure, edges[1:] - width / 2, counts, name, color=color, line_dash=dash, row=row, col=1)
+            figure.add_vline(both[:, number].mean(), line={"color": color, "dash": dash, "width": 1}, **place)
+            if size in paper_means:
+                marker = {"color": color, "symbol": "triangle-up-open", "size": 12, "line_width": 2}
+                legend = legend_once(figure, f"paper's mean, {name.split()[0]}")
+                figure.add_scatter(
+                    x=[paper_means[size][number]], y=[0], mode="markers", marker=marker, **legend, **place
+                )
+    return figure
+
+
+def _routes(network: Network, points: np.ndarray) -> list[Any]:
+    return [network.route(*leg) for leg in zip(points, points[1:])]
+
+
+def _probes(network: Network, points: np.ndarray) -> np.ndarray:
+    """Points at which to test the prism: the network's nodes, or a grid where there are no streets."""
+    if isinstance(network, RoadNetwork):
+        return network.node_points
+    reach = 2 * np.ptp(points, axis=0).max() * np.linspace(-1, 1, PRISM_GRID)
+    return points.mean(axis=0) + np.stack(np.meshgrid(reach, reach), axis=-1).reshape(-1, 2)
