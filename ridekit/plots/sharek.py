@@ -56,9 +56,10 @@ def query_map(
     add_lines(figure, [circle], color=INK, width=1, line_dash="dash")
     add_lines(figure, [route], "rider", color=INK, width=3)
     for fate, count in drivers["fate"].value_counts(sort=False).items():
-        rows, look = shown[shown["fate"] == fate], {"size": 6}
-        if fate == "answer":
-            look = {"size": 12, "marker_line": {"color": INK, "width": 1}}  # type: ignore[dict-item]
+        rows = shown[shown["fate"] == fate]
+        look: dict[str, Any] = (
+            {"size": 12, "marker_line": {"color": INK, "width": 1}} if fate == "answer" else {"size": 6}
+        )
         add_points(figure, rows, f"{fate} ({count:,})", color=LINE_COLORS[str(fate)], hover=rows["trip_id"], **look)
     return add_points(figure, route.points[0], color=INK, size=14, marker_symbol="star")
 

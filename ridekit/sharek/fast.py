@@ -16,7 +16,7 @@ from ridekit.sharek.grid import Grid, apart_m, within
 from ridekit.sharek.shortcuts import FROM_ROOT, TO_ROOT, Shortcuts, Tree, leaf, read_label
 from ridekit.sharek.streets import Spot, Streets, direct_cost, half, leg_cost, locate, root_at
 
-EXACT = -(2**62)
+EXACT = -(2**62)  # marks a heap entry whose wait and price are no longer bounds
 
 
 class Measure(NamedTuple):
@@ -29,7 +29,7 @@ class Measure(NamedTuple):
 
 @leaf
 def _least(measure: Measure, straight_m: float) -> int:
-    return np.int64(measure.rate * straight_m - measure.slack)
+    return int(measure.rate * straight_m - measure.slack)
 
 
 @njit(cache=True)

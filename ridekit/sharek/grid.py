@@ -22,7 +22,7 @@ class Grid(NamedTuple):
 @njit(cache=True)
 def build_grid(drivers: np.ndarray) -> Grid:
     """Index the registered rows of a driver table."""
-    rows = np.flatnonzero(drivers.registered)
+    rows = np.flatnonzero(drivers["registered"])
     frame = _frame(drivers, rows)
     cells, first = np.empty(len(rows), np.int64), np.zeros(CELLS * CELLS + 2, np.int64)
     for i, row in enumerate(rows):

@@ -77,9 +77,9 @@ def _route(
 ) -> list[int]:
     """Follow the arcs that lose nothing on the way to the goal, backing out of dead ends of zero length."""
     if direct_cost(streets, here, goal) == trip:
-        return [2 * here[0] + (goal[1] < here[1])][: np.int64(goal[1] != here[1])]
-    out = np.int64(door_cost(streets, here, 0, True) + reach(graph, tree, TO_ROOT, streets.ends[here[0], 0]) != trip)
-    route = [2 * here[0] + 1 - out][: np.int64(here[1] != out)]
+        return [2 * here[0] + (goal[1] < here[1])][: int(goal[1] != here[1])]
+    out = int(door_cost(streets, here, 0, True) + reach(graph, tree, TO_ROOT, streets.ends[here[0], 0]) != trip)
+    route = [2 * here[0] + 1 - out][: int(here[1] != out)]
     nodes = [streets.ends[here[0], out]]
     while True:
         node = nodes[-1]
@@ -135,7 +135,7 @@ def drive(
             driver.left -= cost
             driver.step += 1
             cost = streets.cost[steps[driver.step]]
-        segment, backwards = np.int64(steps[driver.step]) // 2, np.int64(steps[driver.step]) % 2
+        segment, backwards = int(steps[driver.step]) // 2, int(steps[driver.step]) % 2
         share = driver.into / half(cost, wait_shift)
         fraction = 1 - share if backwards else share
         if driver.step == driver.stop - 1 and segment == driver.goal_segment:  # rounding must not pass the goal

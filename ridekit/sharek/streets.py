@@ -38,7 +38,7 @@ def half(cost: int, shift: int) -> int:
 @leaf
 def since_start(cost: int, backwards: int, fraction: float) -> int:
     """The part of a step's cost between its start and a fraction of its segment."""
-    part = np.int64(np.rint((cost >> SHIFT) * fraction)) << SHIFT | np.int64(np.rint((cost & LOWER_HALF) * fraction))
+    part = int(np.rint((cost >> SHIFT) * fraction)) << SHIFT | int(np.rint((cost & LOWER_HALF) * fraction))
     return cost - part if backwards else part
 
 
@@ -73,7 +73,7 @@ def direct_cost(streets: Streets, start: Spot, end: Spot) -> int:
         return NEVER
     if start[1] == end[1]:
         return 0
-    backwards = np.int64(end[1] < start[1])
+    backwards = int(end[1] < start[1])
     cost = streets.cost[2 * start[0] + backwards]
     return NEVER if cost == NEVER else since_start(cost, backwards, end[1]) - since_start(cost, backwards, start[1])
 

@@ -87,5 +87,7 @@ def replay(
             f"Driver {lengths.index[too_long].tolist()[0]!r} has a straight line longer than the way by road, so the "
             "pruning would be wrong. Check that the columns are not swapped."
         )
-    distances = GivenDistances(*given, trip=round(1e6 * rider_trip), present=np.ones(len(lengths), bool))  # type: ignore[misc]
+    straight_pickups, straight_returns, pickups, returns, driver_trips = given
+    trip, present = round(1e6 * rider_trip), np.ones(len(lengths), bool)
+    distances = GivenDistances(straight_pickups, straight_returns, pickups, returns, driver_trips, trip, present)
     return Trace(distances, lengths.index.tolist(), Tariff(1e6, 1), max_wait, max_price, variant)

@@ -85,11 +85,10 @@ class RoadTraffic:
     def skyline(
         self, table: DriverTable, origins: RoadStops, destinations: RoadStops, rider: int, max_wait: int, max_price: int
     ) -> np.ndarray:
-        return fast.skyline(
-            *(self.streets, self.graph, self.tree, self.length, self.wait, table.rows, table.labels, table.grid),
-            *(_spot(origins, rider), _spot(destinations, rider)),
-            *(self.wait_bound.radius_m(max_wait), max_wait, max_price),
-        )
+        origin, destination = _spot(origins, rider), _spot(destinations, rider)
+        roads, drivers = (self.streets, self.graph, self.tree), (table.rows, table.labels, table.grid)
+        limits = self.wait_bound.radius_m(max_wait), max_wait, max_price
+        return fast.skyline(*roads, self.length, self.wait, *drivers, origin, destination, *limits)
 
     def distances(self, table: DriverTable, origin: RoadStops, destination: RoadStops) -> SearchedDistances:
         if len(table.rows) > self.room:
