@@ -1,7 +1,7 @@
 """The pictures of the ordered stops notebook: a shared path on the map, its DAG, and Table 5's curves."""
 
 from collections.abc import Mapping, Sequence
-from itertools import cycle, pairwise
+from itertools import chain, cycle, pairwise
 from typing import Any
 
 import numpy as np
@@ -30,9 +30,10 @@ def ride_map(title: str, trips: pd.DataFrame, network: Network, route: Visits, *
     shared = streets_of(network, lonlat(visits))
     own = {trip: streets_of(network, lonlat(stops.sort_values("stop"))) for trip, stops in _by_trip(visits)}
     around = np.concatenate([leg.points for legs in [shared, *own.values()] for leg in legs])
-    figure = base_map(title, network, around=around, height=height)
+    under_scale_bar = around.min(axis=0) - (0, 0.12 * np.ptp(around[:, 1]))
+    figure = base_map(title, network, around=[*around, under_scale_bar], height=height)
     add_lines(figure, shared, "shared path", color=faded(OURS, 0.4), width=11)
-    for number, ((trip, stops), color) in enumerate(zip(_by_trip(visits), [INK, *RIDERS * 2])):
+    for number, ((trip, stops), color) in enumerate(zip(_by_trip(visits), chain([INK], cycle(RIDERS)))):
         name = plain_text([f"{'passenger' if number else 'driver'} {trip}"])[0]
         add_lines(figure, own[trip], name, color=color, width=2, line_dash="solid" if number else "dash")
         add_points(figure, stops, name, color=color, size=10)
