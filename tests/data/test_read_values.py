@@ -107,6 +107,21 @@ def test_other_text_is_no_number(text):
     assert rk.read_places(source, return_rejected=True)[1]["reason"].tolist() == ["lon is not a number"]
 
 
+@pytest.mark.parametrize(
+    ("x", "y"),
+    [
+        ("155.000", "463.000"),
+        ("155,000", "463,000"),
+        ("155.000", "463.000,0"),
+        ("5,387", "52,155"),
+        ("5.387", "52.155"),
+    ],
+)
+def test_three_digits_after_a_mark_in_coordinates(x, y):
+    places = rk.read_places(pd.DataFrame({"activity": ["cafe"], "x": x, "y": y}), crs=28992)
+    assert places.loc[0, ["lon", "lat"]].tolist() == pytest.approx([5.387, 52.155], abs=0.001)
+
+
 def day(depart, lon):
     rows = {"person_id": "1", "activity": ["home", "work"], "lon": lon, "lat": "52", "arrive_s": ["0", "40000"]}
     return pd.DataFrame({**rows, "depart_s": [depart, ""]})

@@ -4,12 +4,14 @@ import math
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError
 
 from ridekit.checks import InputError
 from ridekit.city import Network
+from ridekit.data.readers import values
 from ridekit.data.readers.reading import Reading
 
 NOTABLE_SNAP_M = 100
@@ -160,7 +162,20 @@ def _settle(reading: Reading, xy: np.ndarray, crs: Any, network: Network | None,
 
 def _pairs(reading: Reading, prefixes: list[str]) -> np.ndarray:
     fields = [prefix + axis for prefix in prefixes for axis in ("lon", "lat")]
-    return np.column_stack([reading.numbers(field, coordinate=True) for field in fields]).reshape(len(reading), -1, 2)
+    mark = _decimal_mark([reading.column(field).head(1000) for field in fields])
+    return np.column_stack([reading.numbers(field, mark=mark) for field in fields]).reshape(len(reading), -1, 2)
+
+
+def _decimal_mark(columns: list[pd.Series]) -> str:
+    """Where no coordinate tells, 52,011 is in degrees, but 463,000 cannot be."""
+    text = values.tidy_number(pd.concat(map(values.as_value, columns), ignore_index=True))
+    unclear = text[text.str.fullmatch(values.EITHER)]
+    mark = values.decimal_mark(text)
+    if mark or unclear.empty:
+        return mark or "."
+    has_comma = "," in unclear.iloc[0]
+    too_large = (np.abs(values.as_numbers(unclear.str.replace(",", "."))) > 180).mean() > 0.4
+    return "," if has_comma != too_large else "."
 
 
 def _xy(points: np.ndarray) -> np.ndarray:

@@ -93,7 +93,7 @@ class Reading:
         self.note(ids.isna(), f"no {field}, and took the row's number")
         return ids.fillna(places.mask(places.isin(ids), "row " + places))
 
-    def numbers(self, field: str, *, coordinate: bool = False, strict: bool = True) -> np.ndarray:
+    def numbers(self, field: str, *, mark: str | None = None, strict: bool = True) -> np.ndarray:
         """A field as floats, NaN where blank. If `strict`, a row with something else in it is left out."""
         cells = self.column(field)
         if values.is_numeric(cells):
@@ -103,7 +103,7 @@ class Reading:
         text = values.tidy_number(
             values.as_value(cells), unit=field.rpartition("_")[2] * field.endswith(("_m", "_s", "_min"))
         )
-        numbers = values.as_numbers(text, self._mark(field, text, coordinate))
+        numbers = values.as_numbers(text, mark or self._mark(field, text))
         if strict:
             self.reject(text.notna() & np.isnan(numbers), f"{field} is not a number")
         return numbers
@@ -160,7 +160,7 @@ class Reading:
         table = table.reset_index(drop=True)
         return (table, self.rejected()) if return_rejected else table
 
-    def _mark(self, field: str, text: pd.Series, coordinate: bool) -> str:
+    def _mark(self, field: str, text: pd.Series) -> str:
         """The decimal mark of numbers such as 1,234: that of their column, or else of their table."""
         unclear = text[text.str.fullmatch(values.EITHER)]
         if unclear.empty:
@@ -168,8 +168,6 @@ class Reading:
         if mark := values.decimal_mark(text):
             return mark
         has_comma = "," in unclear.iloc[0]
-        if coordinate:  # no projected coordinate is likely to be a whole number of four to six digits
-            return "," if has_comma else "."
         if self._table_mark or not has_comma:
             return self._table_mark or "."
         raise InputError(

@@ -20,17 +20,13 @@ MAX_PEOPLE = 100
 def trips_table(
     reading: Reading, crs: Any, timezone: Any, dayfirst: bool | None, network: Network | None
 ) -> pd.DataFrame:
-    """Indexed by the source's row, as are the tables on the way to it."""
+    """A row a stop. Like the tables on the way to it, it is indexed by the source's row."""
     by_trip = _has_row_a_trip(reading)
     xy = (points.read_ends if by_trip else points.read_points)(reading, crs, network)
     start = time_field(reading)
-    times = read_times(
-        reading, [*filter(None, [start]), *filter(reading.filled, ["earliest", "latest"])], timezone, dayfirst
-    )
-    details = pd.DataFrame(
-        {"time" if field == start else field: column for field, column in times.items()} | _details(reading),
-        index=reading.cells.index,
-    )
+    fields = [field for field in (start, "earliest", "latest") if field and reading.filled(field)]
+    times = read_times(reading, fields, timezone, dayfirst)
+    details = pd.DataFrame(times | _details(reading), index=reading.cells.index).rename(columns={start: "time"})
     stops = (_from_trip_rows if by_trip else _from_stop_rows)(reading, xy, details)
     _check_trips(reading, stops, network)
     stops = _fill_blanks(reading, stops[reading.kept[stops.index]])
@@ -106,10 +102,8 @@ def _check_trips(reading: Reading, stops: pd.DataFrame, network: Network | None)
     if "time" in stops:
         reject((stops["stop"] == 0) & stops["time"].isna(), "no time")
     if "earliest" in stops and "latest" in stops:
-        reject(
-            stops.groupby("group")["earliest"].cummax().groupby(group).ffill() > stops["latest"],
-            "latest is before earliest",
-        )
+        not_before = stops.groupby("group")["earliest"].cummax().groupby(group).ffill()
+        reject(not_before > stops["latest"], "latest is before earliest")
 
 
 def _fill_blanks(reading: Reading, stops: pd.DataFrame) -> pd.DataFrame:
