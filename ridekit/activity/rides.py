@@ -12,6 +12,7 @@ from ridekit.checks import InputError
 from ridekit.city import Network, Stops
 
 TILE_SITES = 3_500
+BUFFER_ROWS = 12_000_000  # memory is taken only as rows are written
 MAX_RIDES = 60_000_000
 MAX_COMBINATIONS = 100_000_000
 ENOUGH = (40_000, 1_000, 36)
@@ -43,7 +44,7 @@ def shared_rides(
             made.append(Side(some, origin, destination, *map(np.ascontiguousarray, (seconds, cost)), own_cost))
         return [made[0], made[-1]]
 
-    parts, out = [pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS)], np.empty((4_000_000, len(COLUMNS)))
+    parts, out = [pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS)], np.empty((BUFFER_ROWS, len(COLUMNS)))
     for earlier, later in _tiles(limits, ends):
         same = earlier is later
         a, b = sides(earlier, later, same=same)
