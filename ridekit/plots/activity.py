@@ -23,7 +23,7 @@ def days_map(title: str, network: Network, before: pd.DataFrame, after: pd.DataF
         add_lines(figure, [day], f"{person}, as planned", color=color, line_dash="dot")
     add_lines(figure, [day for _, day in after.groupby("person_id")], "as matched", color=OURS, width=5)
     stops = pd.concat([before, after]).drop_duplicates(["lon", "lat"])
-    return add_points(figure, stops, color=INK, size=10, labels=stops["activity"])
+    return add_points(figure, stops, color=INK, size=10, labels=stops["activity"], cliponaxis=False)
 
 
 def prism_map(title: str, problem: Any, leg: int) -> go.Figure:
@@ -38,7 +38,7 @@ def prism_map(title: str, problem: Any, leg: int) -> go.Figure:
 
     budget_s, probes = chain["budget_s"].sum(), _probes(network, lonlat(day))
     area = probes[via_s(probes) <= budget_s]
-    figure = base_map(title, network, around=np.r_[area, lonlat(day)])
+    figure = base_map(title, network, around=np.r_[area, lonlat(day)]).update_layout(margin_b=70)
     add_points(figure, area, "potential path area", color=faded(OURS, 0.25), size=6, hoverinfo="skip")
     add_lines(figure, _routes(network, lonlat(day)), "planned route", color=INK, width=1.5)
     alive = problem.sites.points[trips.loc[~trips["dead_end"], "destination"].unique()]
@@ -48,8 +48,9 @@ def prism_map(title: str, problem: Any, leg: int) -> go.Figure:
     add_points(figure, places[inside], "passes the rough filter", color=INK, size=12, marker_symbol="circle-open")
     add_points(figure, dead, "dead end", color=PALETTE[1], size=8, marker_symbol="x")
     add_points(figure, alive, "feasible", color=PALETTE[0], size=9)
-    ends = day.iloc[[0, -1]]
-    return add_points(figure, ends, "splitters", color=INK, size=12, labels=["O", "D"], marker_symbol="square")
+    for (lon, lat), name in zip(lonlat(day)[[0, -1]], ["chain starts", "chain ends"]):
+        figure.add_annotation(x=lon, y=lat, text=name, bgcolor="white", ax=0, ay=-70)
+    return add_points(figure, day.iloc[[0, -1]], "splitters", color=INK, size=12, marker_symbol="square")
 
 
 def ride_map(title: str, network: Network, visits: pd.DataFrame, pair: pd.Series) -> go.Figure:
