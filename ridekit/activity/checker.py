@@ -65,7 +65,7 @@ def _ride_faults(plan: Plan, planned: pd.DataFrame) -> Iterator[tuple[str, np.nd
     yield "the person shares with themself", a[(pairs["person_id"] == pairs["other_id"]).to_numpy()]
 
     nested, points = (pairs["order"] == "ABBA").to_numpy(), lonlat(plan.visits)
-    calls = np.array([a, b, np.where(nested, b, a) + 1, np.where(nested, a, b) + 1])
+    calls = np.array([a, b, np.where(nested, b + 1, a + 1), np.where(nested, a + 1, b + 1)])
     depart, arrive = plan.visits["depart_s"].to_numpy(), plan.visits["arrive_s"].to_numpy()
     drive = plan.problem.network.legs(points[calls[:-1].ravel()], points[calls[1:].ravel()])[1].reshape(3, -1)
     hurried = np.diff(np.r_[depart[calls[:2]], arrive[calls[2:]]], axis=0) < drive - SLACK_S

@@ -90,7 +90,8 @@ class Relaxation:
             for bit, (row, _) in enumerate(self.parts[run])
             if way.meets >> bit & 1
         ]
-        program.add(len(self.needs), (*np.reshape(asked, (-1, 2)).T, 1), (*np.reshape(met, (-1, 2)).T, -1), high=0)
+        asks, meets = (np.reshape(cells, (-1, 2)).T for cells in (asked, met))
+        program.add(len(self.needs), (asks[0], asks[1], 1), (meets[0], meets[1], -1), high=0)
         chosen, bound, _ = program.solve(deadline, start=self._as_variables(start), gap=0.99)
         trip = start.trip.copy()
         for number in np.flatnonzero(chosen[column]):
@@ -139,9 +140,10 @@ class Relaxation:
 
     def _add(self, need: Need) -> None:
         legs = self.layers.leg[need.trips]
-        for leg in np.unique(legs):
-            self.parts[self.run[leg]].append((len(self.needs), need.trips[legs == leg]))
-            self.ways.pop(self.run[leg], None)
+        for leg in np.unique(legs).tolist():
+            run = int(self.run[leg])
+            self.parts[run].append((len(self.needs), need.trips[legs == leg]))
+            self.ways.pop(run, None)
         self.needs.append(need)
 
     def _undominated(self, run: int) -> list[Way]:
@@ -156,9 +158,9 @@ class Relaxation:
         for trip, tail, head, bits in zip(range(low, high), tails, heads, meets):
             if tail not in best:
                 best[tail] = _maximal(into[tail])
-            for before, trips in best[tail]:
+            for before, path in best[tail]:
                 if before | bits not in into[head]:
-                    into[head][before | bits] = (*trips, trip)
+                    into[head][before | bits] = (*path, trip)
         return _maximal(into[heads[-1]])
 
     def _as_variables(self, choice: Choice) -> np.ndarray:

@@ -83,14 +83,15 @@ def _search(f: Forest, first: np.ndarray, neighbour: np.ndarray, root: int) -> t
     while done < len(queue):
         node = queue[done]
         done += 1
-        for other in neighbour[first[node] : first[node + 1]]:
+        for edge in range(first[node], first[node + 1]):
+            other = neighbour[edge] + 0  # widened, to suit the lists
             if f.label[other] == 0:
                 f.parent[other] = node
                 if f.mate[other] < 0:
                     _flip(f, other)
                     return tree, True
                 f.label[other], f.label[f.mate[other]] = ODD, EVEN
-                tree.extend([np.int64(other), f.mate[other]])
+                tree.extend([other, f.mate[other]])
                 queue.append(f.mate[other])
             elif f.label[other] == EVEN and _find(f, node) != _find(f, other):
                 base = _common_base(f, node, other)
@@ -119,7 +120,7 @@ def _find(f: Forest, node: int) -> int:
 @njit(cache=True)
 def _common_base(f: Forest, one: int, other: int) -> int:
     """Climb from both nodes in turn, until one path meets the other."""
-    here, there, climbed = np.int64(one), np.int64(other), []
+    here, there, climbed = one, other, []
     while here < 0 or not f.mark[_find(f, here)]:
         if here >= 0:
             here = _find(f, here)
@@ -134,7 +135,7 @@ def _common_base(f: Forest, one: int, other: int) -> int:
 
 @njit(cache=True)
 def _shrink(f: Forest, start: int, across: int, base: int, queue: list[int]) -> None:
-    node, child, members = np.int64(start), np.int64(across), []
+    node, child, members = start, across, []
     while _find(f, node) != base:
         f.parent[node], child = child, f.mate[node]
         if f.label[child] == ODD:

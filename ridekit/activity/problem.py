@@ -99,9 +99,8 @@ class Problem:
     def _in_full(self) -> "Problem":
         """The problem with no pair of legs `sampled`, if they have few enough rides; otherwise this one."""
         leg, sampled = self.trips["leg"].to_numpy(), self.rides[self.rides["sampled"]]
-        pairs = np.unique(np.sort(leg[sampled[["first", "second"]]], axis=1).astype(np.int64) @ [1 << 32, 1])
-        count = np.bincount(leg)
-        if not 0 < count[pairs >> 32] @ count[pairs & 0xFFFFFFFF] <= MAX_IN_FULL:
+        pairs = pd.DataFrame(np.sort(leg[sampled[["first", "second"]]], axis=1)).drop_duplicates().to_numpy()
+        if not 0 < np.bincount(leg)[pairs].prod(axis=1).sum() <= MAX_IN_FULL:
             return self
         rides = shared_rides(self.legs, self.trips, self.sites, self.network, carpool=self.carpool, in_full=True)
         return replace(self, rides=rides)

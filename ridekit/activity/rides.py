@@ -41,7 +41,8 @@ def shared_rides(
             stops = sites[here], sites[there]
             cost, seconds = network.matrices(*stops) if by_length else [network.durations(*stops)] * 2
             origin, destination = (np.searchsorted(here, end) for end in ends.T)
-            made.append(Side(some, origin, destination, *map(np.ascontiguousarray, (seconds, cost)), own_cost))
+            seconds, cost = np.ascontiguousarray(seconds), np.ascontiguousarray(cost)
+            made.append(Side(some, origin, destination, seconds, cost, own_cost))
         return [made[0], made[-1]]
 
     parts, out = [pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS)], np.empty((BUFFER_ROWS, len(COLUMNS)))
@@ -87,14 +88,14 @@ def _limits(legs: pd.DataFrame, trips: pd.DataFrame, carpool: bool, enough: int)
     first = np.flatnonzero(np.diff(leg, prepend=-1) | np.diff(origin, prepend=-1))
     of_legs = ["earliest_s", "latest_s", "board_by_s", "seats", "party_size"]
     return Limits(
-        pd.factorize(legs["person_id"])[0],
-        *(legs[column].to_numpy(float, copy=True) for column in of_legs),
-        np.searchsorted(leg[first], np.arange(len(legs) + 1)),
-        np.r_[first, len(trips)],
-        *(trips[column].to_numpy(copy=True) for column in ("direct_s", "longest_s")),
-        _shortlist(trips, math.isqrt(min(enough, ENOUGH[0]))),
-        enough,
-        carpool,
+        person=pd.factorize(legs["person_id"])[0],
+        **{column: legs[column].to_numpy(float, copy=True) for column in of_legs},
+        groups=np.searchsorted(leg[first], np.arange(len(legs) + 1)),
+        first=np.r_[first, len(trips)],
+        **{column: trips[column].to_numpy(copy=True) for column in ("direct_s", "longest_s")},
+        listed=_shortlist(trips, math.isqrt(min(enough, ENOUGH[0]))),
+        enough=enough,
+        carpool=carpool,
     )
 
 

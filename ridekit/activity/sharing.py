@@ -18,7 +18,7 @@ class Limits(NamedTuple):
     earliest_s: np.ndarray
     latest_s: np.ndarray
     board_by_s: np.ndarray
-    spare_seats: np.ndarray
+    seats: np.ndarray
     """How many others the leg may carry when it boards first; -1 when it may not."""
     party_size: np.ndarray
     """The seats that it needs when it boards second; infinite when it may not."""
@@ -71,7 +71,7 @@ def _ride(w: Limits, a: Side, b: Side, leg_a: int, leg_b: int, i: int, j: int) -
 
 @njit(cache=True, inline="always")
 def _may_lead(w: Limits, leg_a: int, leg_b: int) -> bool:
-    return w.party_size[leg_b] <= w.spare_seats[leg_a]
+    return w.party_size[leg_b] <= w.seats[leg_a]
 
 
 @njit(cache=True)
