@@ -88,7 +88,7 @@ def record_steps(title: str, millions: pd.DataFrame) -> go.Figure:
         for (step, values), color in zip(millions.loc[kind].items(), [GREY, *PALETTE]):
             look = {"marker_color": color, **legend_once(figure, step)}
             figure.add_bar(x=values.index.astype(str), y=values, row=1, col=column, **look)
-    return figure
+    return figure.update_xaxes(type="category")
 
 
 def by_search(title: str, values: Mapping[str, pd.Series]) -> go.Figure:
@@ -100,7 +100,7 @@ def by_search(title: str, values: Mapping[str, pd.Series]) -> go.Figure:
         names, colors = zip(*SEARCHES.values())
         look = {"orientation": "h", "marker_color": colors, "error_x": whiskers, "showlegend": False}
         figure.add_bar(x=summary["mean"], y=names, row=1, col=column, **look)
-    return figure.update_yaxes(autorange="reversed").update_layout(margin_t=50)
+    return figure.update_yaxes(autorange="reversed").update_xaxes(nticks=4).update_layout(margin_t=50)
 
 
 def scores(title: str, names: Sequence[str], low: Sequence[float], high: Sequence[float]) -> go.Figure:

@@ -107,5 +107,5 @@ def _split(order: str, leg: Callable[[str, str], np.ndarray], companions: int) -
     paid = np.zeros((2, 2))
     for number in range(3):
         seeker, party = (order.index(on) <= number < order.index(off) for on, off in ("od", "ij"))
-        paid += [[seeker], [party]] * leg(order[number], order[number + 1]) / (seeker + party * companions)
+        paid += np.array([[seeker], [party]]) * leg(order[number], order[number + 1]) / (seeker + party * companions)
     return paid

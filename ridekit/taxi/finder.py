@@ -51,7 +51,7 @@ class Finder:
             cluster.add(trips if self.count == 1 else trips[trips["taxi"] % self.count == number])
 
     def remove(self, taxi: int, trip: int) -> None:
-        self.clusters[taxi % self.count].remove(trip)
+        self.clusters[taxi % self.count].remove(taxi, trip)
 
     def search(self, queries: bytes, method: str, taxis: int) -> Candidates:
         check_choice("method", method, METHODS)

@@ -181,8 +181,7 @@ class Fleet:
         if len(rows) and not 0 <= rows[0] <= rows[-1] < len(self._books.taxi_ids):
             raise InputError(f"rows runs from {rows[0]} to {rows[-1]}, beyond {self}. Take them from candidates().")
         self._desk.check(request)
-        offers = self._price(request, rows.astype(np.int64)).offers if len(rows) else rows
-        if not len(offers):
+        if not len(rows) or not len(offers := self._price(request, rows.astype(np.int64)).offers):
             return []
         weight = offers["acceptance"] if use_acceptance else 1.0
         order = best_first(offers["saving_low"] * weight, offers["saving_high"] * weight, int(depth))

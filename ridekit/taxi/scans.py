@@ -4,9 +4,11 @@ Each takes the scheduled trips as rows of `TRIP` and queries as rows of `QUERY`,
 together the taxis found, where each query's taxis end, how many schedule entries each query examined, and the rings
 of segments within which IS or DS found them (0 for other searches).
 
-These and the indexed searches are tuned alike: the inner loops count hits without branching, and with unsigned
+These and IPFS are tuned alike: the inner loops count hits without branching, and with unsigned
 positions, which spare the check for a negative index.
 """
+
+from typing import Any
 
 import numpy as np
 from numba import int64, njit, uint64
@@ -16,6 +18,8 @@ TRIP = np.dtype([*_ENDS, ("taxi", "i4"), ("trip", "i4")], align=True)
 """A scheduled trip: its duration is from `early` to `late`, and its ends are in metres from the grid's middle."""
 QUERY = np.dtype([*_ENDS, ("first_dropoff", "f8"), ("radius", "f8")], align=True)
 
+signed: Any = int64
+unsigned: Any = uint64
 Found = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 
 
@@ -24,7 +28,7 @@ def with_room(found: np.ndarray, used: int, more: int) -> np.ndarray:
     """`found`, or a longer copy if `more` taxis would not fit."""
     if used + more <= len(found):
         return found
-    longer = np.empty(2 * (used + more), np.int32)
+    longer = np.empty(2 * int(used + more), np.int32)
     longer[:used] = found[:used]
     return longer
 
@@ -32,21 +36,21 @@ def with_room(found: np.ndarray, used: int, more: int) -> np.ndarray:
 @njit(cache=True, inline="always")
 def keep_marked(near: np.ndarray, hits: int, marks: np.ndarray, mark: int, found: np.ndarray, used: int) -> int:
     """Append to `found`, once each, those of the first `hits` taxis in `near` that bear `mark`."""
-    end = uint64(used)
+    end = unsigned(used)
     for position in range(hits):
         taxi = found[end] = near[position]
-        end += uint64(marks[taxi] == mark)
+        end += unsigned(marks[taxi] == mark)
         marks[taxi] = 0
-    return int64(end)
+    return signed(end)
 
 
 @njit(cache=True, inline="always")
 def _overlapping(spans: np.ndarray, early: float, late: float, rows: np.ndarray) -> int:
     """Fill `rows` with the trips whose duration meets a period, and count them."""
-    count = uint64(0)
-    for row in range(uint64(len(rows) - 1)):
+    count = unsigned(0)
+    for row in range(unsigned(len(rows) - 1)):
         rows[count] = row
-        count += uint64((spans[0, row] <= late) & (spans[1, row] >= early))
+        count += unsigned((spans[0, row] <= late) & (spans[1, row] >= early))
     return count
 
 
@@ -57,14 +61,14 @@ def fixed_search(trips: np.ndarray, spans: np.ndarray, queries: np.ndarray, taxi
     marks = np.zeros(taxis, np.int32)
     rows, near = np.empty(len(trips) + 1, np.uint32), np.empty(len(trips), np.uint32)
     for number in range(len(queries)):
-        query, hits = queries[number], uint64(0)
+        query, hits = queries[number], unsigned(0)
         for position in range(_overlapping(spans, query.early, query.late, rows)):
             trip = trips[rows[position]]
             if (trip.from_x - query.from_x) ** 2 + (trip.from_y - query.from_y) ** 2 <= query.radius**2:
                 marks[trip.taxi] = number + 1
             near[hits] = trip.taxi
-            hits += uint64((trip.to_x - query.to_x) ** 2 + (trip.to_y - query.to_y) ** 2 <= query.radius**2)
-        found = with_room(found, used, int64(hits))
+            hits += unsigned((trip.to_x - query.to_x) ** 2 + (trip.to_y - query.to_y) ** 2 <= query.radius**2)
+        found = with_room(found, used, hits)
         used = ends[number] = keep_marked(near, hits, marks, number + 1, found, used)
     return found[:used], ends, np.full(len(queries), len(trips)), np.zeros_like(ends)
 
@@ -96,7 +100,7 @@ def stepwise_search(
         query, ends[number] = queries[number], used
         rings = 0 if grow else min(int(np.ceil(query.radius * size / min(width, height))), size - 1)
         while 0 <= rings < size:
-            mark, hits = mark + 1, uint64(0)
+            mark, hits = mark + 1, unsigned(0)
             for position in range(_overlapping(spans, query.early, query.late, rows)):
                 trip = trips[rows[position]]
                 within = _rings_apart(trip.from_x, trip.from_y, query.from_x, query.from_y, frame) <= rings
@@ -104,9 +108,9 @@ def stepwise_search(
                     marks[trip.taxi] = mark
                 within = _rings_apart(trip.to_x, trip.to_y, query.to_x, query.to_y, frame) <= rings
                 near[hits] = trip.taxi
-                hits += uint64(within & (trip.late >= query.first_dropoff))
+                hits += unsigned(within & (trip.late >= query.first_dropoff))
             examined[number] += len(trips)
-            found = with_room(found, used, int64(hits))
+            found = with_room(found, used, hits)
             common = keep_marked(near, hits, marks, mark, near, 0)
             if common:
                 found[used : used + common] = near[:common]

@@ -4,7 +4,9 @@ import multiprocessing
 import resource
 import sys
 import time
+import warnings
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -34,11 +36,13 @@ def taxis_found(found):
     return [sorted(found.of(number).tolist()) for number in range(QUERIES)]
 
 
-def searches(trips, grid, name, booked):
-    fleet = rk.taxi.Fleet(trips[-2 * booked :], rk.StraightLines(speed_kph=25), grid=grid)
+def searches(trips, grid, name, booked, each=1):
+    schedules = trips[-2 * booked * each :].assign(taxi_id=np.arange(2 * booked * each) // (2 * each))
+    with warnings.catch_warnings(action="ignore", category=rk.DataWarning):  # trips dealt at random can clash
+        fleet = rk.taxi.Fleet(schedules, rk.StraightLines(speed_kph=25), grid=grid)
     requests = fleet.requests(trips[: 2 * QUERIES].sort_values("time").dropna()[["trip_id"]].merge(trips))
     found, seconds = {}, dict.fromkeys(["fs", "ipfs", "ipfs_space", "exact"], np.inf)
-    for _ in range(5):  # in turns, so that a busy moment slows no method alone
+    for _ in range(9):  # in turns, so that a busy moment slows no method alone
         for method in seconds:
             found[method], once = timed(lambda method=method: fleet.candidates(requests, method=method), 1)
             seconds[method] = min(seconds[method], once)
@@ -48,7 +52,8 @@ def searches(trips, grid, name, booked):
 
     def label(method, text):
         read = found[method].examined.mean()
-        return f"{text}: {QUERIES:,} searches of {booked:,} taxis booked with {name}, {read:,.0f} entries a search"
+        taxis = f"{booked:,} taxis with {each} of {name} each"
+        return f"{text}: {QUERIES:,} searches of {taxis}, {read:,.0f} entries a search"
 
     scan = "FS, a compiled scan"
     yield Result(label("ipfs", "IPFS by segment and time"), seconds["ipfs"], scan, seconds["fs"], 10)
@@ -90,3 +95,5 @@ def benchmarks():
     trips, grid, name = demand()
     for booked in 10_000, 100_000:
         yield from searches(trips, grid, name, booked)
+    # Taxis with several trips need the drop-off lists too, which is the index's hardest case.
+    yield replace(next(searches(trips, grid, name, 10_000, each=2)), target=None)
