@@ -1,32 +1,25 @@
 """Trips on a network, prepared once for many questions."""
 
 import math
-import warnings
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from ridekit.checks import DataWarning, InputError, check_range
-from ridekit.city import EARTH_RADIUS_M, Network, RoadNetwork, check_table
+from ridekit.checks import InputError, check_range
+from ridekit.city import Network, check_table
 from ridekit.ordered_stops import clusters
 from ridekit.ordered_stops.assignment import Assignment
 from ridekit.ordered_stops.dag import build_dag, check_size
 from ridekit.ordered_stops.groups import generate_groups
-from ridekit.ordered_stops.legs import (
-    by_other_weight,
-    fill_legs,
-    least_circuity,
-    prepare_legs,
-    thousandths,
-    unit_vectors,
-)
+from ridekit.ordered_stops.legs import fill_legs, prepare_legs, thousandths
 from ridekit.ordered_stops.packing import pack
-from ridekit.ordered_stops.problem import FAR, Limits, Problem, head_counts, longest, roles, sort_stops
+from ridekit.ordered_stops.prepare import own_legs, prepare_problem, prepare_roads
+from ridekit.ordered_stops.problem import FAR, Limits, roles, sort_stops
 from ridekit.ordered_stops.prototypes import draw_prototypes
 from ridekit.ordered_stops.search import best_group
-from ridekit.ordered_stops.shared import Roads, shared_visits
+from ridekit.ordered_stops.shared import shared_visits
 from ridekit.ordered_stops.vectors import detour_vectors
 from ridekit.ordered_stops.windows import time_windows
 
@@ -83,47 +76,16 @@ class Paths:
         self._table, first = sort_stops(trips)
         starts = self._table.iloc[first[:-1]]
         self._ids, self._sizes = starts["trip_id"].tolist(), np.diff(first)
+        self._number_of = {trip: number for number, trip in enumerate(self._ids)}
         self._names = list(zip(self._table["trip_id"].tolist(), self._table["stop"].tolist()))
         self._network, self._stops = network, network.snap(self._table)
         legs = prepare_legs(network, self._stops)
-        self._steps = np.zeros((len(self._table), 2), np.int64)
-        for row in np.setdiff1d(np.arange(len(self._table)), first[1:] - 1):
-            fill_legs(legs, np.array([row]), np.array([row + 1]), self._steps[row].reshape(1, 1, 2))
-        own = np.add.reduceat(self._steps[:, 0], first[:-1])
-        self.length_m = pd.Series(own / 1000, pd.Index(starts["trip_id"]), name="length_m")
-
+        self._steps = own_legs(legs, first)
         windows = time_windows(self._table, first, self._steps[:, 1], limits)
-        self._epoch, (self._has_car, rides) = windows.epoch, roles(starts)
-        if windows.late_alone.any():
-            late = starts["trip_id"][windows.late_alone].tolist()
-            warnings.warn(
-                f"{len(late):,} of {len(own):,} trips, such as {late[0]!r}, miss a time window even when driven alone. "
-                "They stay alone; widen their windows to let them share.",
-                DataWarning,
-                stacklevel=2,
-            )
-        self._roads = Roads(legs, legs, True)
-        if isinstance(network, RoadNetwork) and (network.weight == "time" or (windows.latest < FAR).any()):
-            other, at = by_other_weight(network), network.snap(self._stops)
-            self._roads = Roads(legs, prepare_legs(other, other.segments.at(at.segment, at.fraction)), False)
-        xyz = unit_vectors(self._stops.points) * EARTH_RADIUS_M * 1000 * least_circuity(network)
-        ends = np.stack([xyz[first[:-1]], xyz[first[1:] - 1]], axis=1)
-        by_time = network.weight == "time"
-        self._problem = Problem(
-            first,
-            windows.earliest,
-            windows.latest,
-            own,
-            np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1) if by_time else own.astype(float),
-            longest(own, max_detour),
-            longest(own, max_rider_detour),
-            windows.last_call,
-            head_counts(starts, "party_size", 1),
-            head_counts(starts, "seats", seats),
-            self._has_car & ~windows.late_alone,
-            rides & ~windows.late_alone,
-            ends,
-        )
+        self._epoch, self._has_car = windows.epoch, roles(starts)[0]
+        self._roads = prepare_roads(network, self._stops, legs, windows)
+        self._problem = prepare_problem(starts, first, self._steps, windows, limits, network, self._stops)
+        self.length_m = pd.Series(self._problem.own / 1000, pd.Index(starts["trip_id"]), name="length_m")
 
     def __len__(self) -> int:
         return len(self._ids)
@@ -221,7 +183,7 @@ class Paths:
 
     def _numbers(self, group: Sequence[Any]) -> np.ndarray:
         is_list = isinstance(group, Iterable) and not isinstance(group, str)
-        numbers = self.length_m.index.get_indexer(list(group) if is_list else []).astype(np.int64)
+        numbers = np.array([self._number_of.get(trip, -1) for trip in (group if is_list else [])], np.int64)
         if not len(numbers) or numbers.min() < 0 or len(set(numbers)) < len(numbers):
             raise InputError(f"The group is {group!r}. Give a list of distinct trip ids, such as {self._ids[:2]}.")
         check_size(self._sizes[numbers].tolist())

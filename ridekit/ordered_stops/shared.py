@@ -108,6 +108,7 @@ def _sweep(
     earliest, latest, timed = problem.earliest, problem.latest, False
     for stop in stops:
         timed |= latest[stop] < FAR
+    one_label = not timed and longest_ride[group[0]] == FAR
     # The least that is left from each stop to its traveller's last one, and from there to the driver's.
     rest, stride, states = np.zeros((len(stops), 2), np.int64), np.empty(people, np.int64), people
     for r in range(people):
@@ -135,6 +136,11 @@ def _sweep(
                 continue
             length = labels[at, LENGTH] + legs[labels[at, STOP], stop, 0]
             clock = max(labels[at, CLOCK] + legs[labels[at, STOP], stop, 1], earliest[stops[stop]])
+            known = newest[labels[at, STATE] + stride[r] + r]
+            if one_label and known >= 0:
+                if length < labels[known, LENGTH]:
+                    labels[known, LENGTH], labels[known, CLOCK], labels[known, PARENT] = length, clock, at
+                continue
             boards, leaves = r > 0 and stop == first[r], r > 0 and stop == first[r + 1] - 1
             load = labels[at, LOAD] + party[group[r]] * (int(boards) - int(leaves))
             doomed = length + rest[stop, 1] >= limit or clock > latest[stops[stop]] or load > seats
