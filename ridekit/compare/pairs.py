@@ -77,6 +77,7 @@ def _pairs_by_block(demand: Demand) -> Iterator[tuple[np.ndarray, ...]]:
             meet &= fetch_m + finish_m < demand.alone_m[drivers, None]
         else:
             meet &= fetch_s + finish_s <= demand.max_ride_s[drivers, None] + SLACK_S
+            meet &= leaves_s[drivers, None] + fetch_s <= demand.closes_s[demand.first[riders]] + SLACK_S
         rows, columns = np.nonzero(meet)
         a, b = drivers[rows], riders[columns]
         savings = _savings(demand, a, b, fetch_m[meet], fetch_s[meet], finish_m[meet], finish_s[meet])
