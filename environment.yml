@@ -28,9 +28,11 @@ dependencies:
   - pooch>=1.8
   - pulp>=3.3.1
   - pyarrow>=17
+  - pyogrio>=0.9
   - pyproj>=3.6
   - pytest>=8
   - pytest-xdist>=3.6
+  - python-dateutil>=2.9
   - python-kaleido>=1.1
   - pyyaml>=6
   - scikit-learn>=1.5
