@@ -5,6 +5,7 @@ Driving alone saves nothing, so it is the slack of each traveller's row. A price
 optimum. Otherwise the safest groups are fixed, round by round, until the rest is small enough for it.
 """
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -69,7 +70,8 @@ def _solve(groups: np.ndarray, savings: np.ndarray) -> tuple[np.ndarray, int]:
         groups_of.setdefault(groups[row, place], []).append(used[row])
     for choices in groups_of.values():
         model += pulp.lpSum(choices) <= 1
-    model.solve(pulp.HiGHS(msg=False, gapRel=0, mip_max_nodes=MAX_SOLVER_NODES))
+    with suppress(KeyError):  # PuLP 3.3 has no name for a stop at the node limit, and says so after setting the values
+        model.solve(pulp.HiGHS(msg=False, gapRel=0, mip_max_nodes=MAX_SOLVER_NODES))
     chosen = np.flatnonzero([(x.value() or 0) > 0.5 for x in used])
     return chosen, int(min(0.5 - model.solverModel.getInfo().mip_dual_bound, savings.sum()))
 

@@ -68,7 +68,7 @@ def dag_figure(title: str, dag: Any, best: Sequence[Any]) -> go.Figure:
     figure = chart(title, x="", y="", height=480).update_layout(margin={"l": 10, "r": 10, "t": 44, "b": 40})
     figure.update_xaxes(visible=False).update_yaxes(visible=False)
     taken = set(pairwise(best))
-    for tail, head, length_m in dag.edges(data="length_m"):
+    for tail, head in dag.edges:
         (ax, ay), (x, y), bold = place(tail), place(head), (tail, head) in taken
         look = {
             "arrowcolor": OURS if bold else GREY,

@@ -64,3 +64,13 @@ def test_a_plan_too_large_for_the_solver_is_valid_and_bounds_the_optimum(monkeyp
     assert best.gap == 0 < rough.gap < 0.03
     assert rough.bound_m <= best.length_m <= rough.length_m
     assert len(rough.visits) == len(rough.visits.drop_duplicates(["trip_id", "stop"])) == 400
+
+
+def test_a_solver_stopped_at_its_node_limit_leaves_a_plan_and_a_gap(monkeypatch):
+    monkeypatch.setattr(packing, "MAX_SOLVER_NODES", 0)
+    rng = np.random.default_rng(0)
+    groups = np.array([rng.choice(60, 4, replace=False) for _ in range(250)], np.int32)
+    savings = rng.integers(9000, 10_000, 250)
+    chosen, bound = packing.pack(groups, savings, 60)
+    assert len(set(groups[chosen].ravel())) == 4 * len(chosen) > 0
+    assert savings[chosen].sum() < bound <= 15 * 10_000
