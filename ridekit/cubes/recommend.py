@@ -66,7 +66,8 @@ def corridors(
     check_range("min_users", min_users, 2, whole=True)
     users, lengths = cubes.company(angle_deg=angle_deg) + 1, cubes.table["length_m"].to_numpy()
     runs = [run for run in _stretches(cubes, np.flatnonzero(users >= min_users)) if len(run) >= min_cubes]
-    covered, chosen = np.zeros(len(cubes), bool), []
+    covered = np.zeros(len(cubes), bool)
+    chosen: list[np.ndarray] = []
     for run in sorted(runs, key=lambda run: -(users[run] * lengths[run]).sum()):
         if len(chosen) < limit and covered[run].mean() < 0.5:
             chosen.append(run)

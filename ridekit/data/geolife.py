@@ -77,9 +77,9 @@ def _zone(name: str) -> Any:
 
 
 def _find_files(root: Path) -> list[str]:
-    walk = [(root.parent, [], [root.name])] if root.is_file() else os.walk(root, followlinks=True)
-    names = [(parent, name) for parent, _, names in walk for name in names if name.lower().endswith(".plt")]
-    files = sorted(os.path.join(parent, name) for parent, name in names if not name.startswith("."))
+    walk = os.walk(root, followlinks=True)
+    paths = [os.path.join(parent, name) for parent, _, names in walk for name in names if not name.startswith(".")]
+    files = sorted(path for path in ([str(root)] if root.is_file() else paths) if path.lower().endswith(".plt"))
     if not files:
         raise InputError(f"There is no .plt file in {root}. Give a folder laid out as Data/000/Trajectory/*.plt.")
     return files

@@ -1,7 +1,6 @@
 """Pictures for the cubes paper: tracks and their cubes in the plane and in space-time, and the grid's blocks."""
 
 import itertools
-from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,6 @@ from ridekit.plots.maps import add_lines, add_points, base_map, plain_text
 from ridekit.plots.style import GREY, INK, PALETTE, TEMPLATE, WIDTH, faded
 
 SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]) / 2
-SYMBOLS = ["circle", "square", "diamond", "cross", "x"]
 
 
 def tracks_map(
@@ -29,9 +27,11 @@ def tracks_map(
     squares = {name: _squares(rows, size_m) for name, rows in _by_track(cubes)}
     frame = np.concatenate([lonlat(fixes), *(corners.reshape(-1, 2) for corners in squares.values())])
     figure = base_map(title, network, around=frame, height=height)
-    for name, rows, color, symbol in _styled(fixes):
+    tracks = _by_track(fixes)
+    sizes = np.linspace(min(2 + 3 * len(tracks), 15), 4, len(tracks))  # smaller on top, so that none is hidden
+    for (name, rows), color, size in zip(tracks, itertools.cycle(PALETTE), sizes):
         add_lines(figure, squares.get(name, []), color=color, width=1, fill="toself", fillcolor=faded(color, 0.08))
-        add_points(figure, rows, name, color=color, size=6, marker_symbol=symbol)
+        add_points(figure, rows, name, color=color, size=size, marker_line_width=0)
     return figure
 
 
@@ -46,10 +46,9 @@ def space_time(
     def placed(rows: pd.DataFrame) -> np.ndarray:
         return np.column_stack([plane.to_xy(lonlat(rows)), (rows["time_s"] - midnight) / 3600])
 
-    for name, rows, color, symbol in _styled(fixes):
+    for (name, rows), color in zip(_by_track(fixes), itertools.cycle(PALETTE)):
         x, y, z = placed(rows).T
         figure.add_scatter3d(x=x, y=y, z=z, name=name, mode="markers", marker={"size": 3, "color": color})
-        figure.data[-1].marker.symbol = symbol if symbol != "x" else "circle-open"
         if name in centres:
             edges = placed(centres[name])[:, None] + _box_edges() * (size_m, size_m, window_s / 3600)
             x, y, z = edges.reshape(-1, 3).T
@@ -58,12 +57,13 @@ def space_time(
     titles = {"xaxis": "east (m)", "yaxis": "north (m)", "zaxis": "time (h)"}
     look = {"backgroundcolor": "white", "gridcolor": "#DDDDDD", "nticks": 5, "tickfont": {"size": 12}}
     extent = np.ptp(placed(fixes)[:, :2], axis=0) + size_m + 1
-    east, north = np.maximum(1.6 * extent / extent.max(), 0.6)
-    eye = (0.75, -1.9) if east >= north else (1.9, -0.75)
+    east, north = np.maximum(1.7 * extent / extent.sum(), 0.6)
+    eye = (0.9, -1.7) if east >= north else (1.7, -0.9)
     return figure.update_layout(
         scene={axis: {"title": {"text": text}, **look} for axis, text in titles.items()},
         scene_aspectratio={"x": east, "y": north, "z": 0.9},
         scene_camera={"eye": {"x": eye[0], "y": eye[1], "z": 0.6}, "center": {"z": -0.12}},
+        legend_itemsizing="constant",
         margin={"l": 0, "r": 0, "t": 40, "b": 30},
     )
 
@@ -71,13 +71,19 @@ def space_time(
 def shaded_map(
     title: str, points: pd.DataFrame, values: pd.Series, label: str, *, size_m: float, network: Network | None = None
 ) -> go.Figure:
-    """A square of about `size_m` at each point, darker for a greater value. The frame leaves out far outliers."""
+    """A square of about `size_m` at each point, brighter for a greater value. Frame and shades ignore the outer 2%."""
     middle = lonlat(points)
     figure = base_map(title, network, around=np.quantile(middle, [0.02, 0.98], axis=0))
     metres_a_pixel = np.ptp(figure.layout.xaxis.range) * Plane.around(middle).scale[0] / (WIDTH - 20)
     order = np.argsort(values.to_numpy(), kind="stable")
     bar = {"title": {"text": label}, "thickness": 12, "len": 0.8}
-    shades = {"colorscale": "Viridis", "reversescale": True, "colorbar": bar, "symbol": "square"}
+    shades = {
+        "colorscale": "Viridis",
+        "cmin": values.min(),
+        "cmax": max(values.quantile(0.98), values.min() + 1),
+        "colorbar": bar,
+        "symbol": "square",
+    }
     size = max(0.9 * size_m / metres_a_pixel, 3)
     return add_points(figure, middle[order], color=values.to_numpy()[order], size=size, marker=shades)
 
@@ -86,10 +92,11 @@ def ratio_table(title: str, ratios: pd.DataFrame, marked: pd.DataFrame, *, x: st
     """A square table of ratios in shades of blue, with its diagonal boxed and the `marked` values starred."""
     figure = chart(title, x=x, y=y, height=600)
     text = ratios.map("{:.1f}".format) + np.where(marked, " ★", "")
-    shades = {"colorscale": [[0, "white"], [1, PALETTE[0]]], "showscale": False, "xgap": 1, "ygap": 1}
+    shades = {"colorscale": [[0, "white"], [1, PALETTE[5]]], "showscale": False, "xgap": 1, "ygap": 1}
     figure.add_heatmap(
         z=np.log(ratios.where(ratios > 0)), text=text, texttemplate="%{text}", hoverinfo="text", **shades
     )
+    figure.update_traces(textfont={"color": INK, "size": 14})
     for at in range(len(ratios)):
         figure.add_shape(type="rect", x0=at - 0.5, x1=at + 0.5, y0=at - 0.5, y1=at + 0.5, line_color=INK)
     ticks = {"tickvals": list(range(len(ratios))), "showgrid": False, "tickfont_size": 12, "linecolor": GREY}
@@ -100,11 +107,6 @@ def ratio_table(title: str, ratios: pd.DataFrame, marked: pd.DataFrame, *, x: st
 def _by_track(table: pd.DataFrame | None) -> list[tuple[str, pd.DataFrame]]:
     groups = [] if table is None else table.groupby("track_id", sort=False)
     return [(plain_text([name])[0], rows) for name, rows in groups]
-
-
-def _styled(fixes: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, str, str]]:
-    for (name, rows), color, symbol in zip(_by_track(fixes), itertools.cycle(PALETTE), itertools.cycle(SYMBOLS)):
-        yield name, rows, color, symbol
 
 
 def _squares(cubes: pd.DataFrame, size_m: float) -> np.ndarray:
