@@ -111,13 +111,14 @@ class Program:
 
 
 def read_outcome(highs: highspy.Highs) -> Outcome:
-    """The result of a run that minimised the negated gain."""
+    """The result of a run that maximised the gain (PuLP 4), or minimised its negative (PuLP 3.3 and `Program`)."""
     info, status = highs.getInfo(), highs.getModelStatus()
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
     chosen = np.array(highs.getSolution().col_value) > 0.5 if found else np.zeros(0, bool)
     optimal = status == highspy.HighsModelStatus.kOptimal
     has_bound = optimal or (status == highspy.HighsModelStatus.kTimeLimit and info.valid and info.mip_node_count >= 0)
-    return Outcome(chosen, -info.mip_dual_bound if has_bound else math.inf, optimal)
+    sign = 1 if highs.getObjectiveSense()[1] == highspy.ObjSense.kMaximize else -1
+    return Outcome(chosen, sign * info.mip_dual_bound if has_bound else math.inf, optimal)
 
 
 def whole_bound(bound: float, known: int) -> int:
