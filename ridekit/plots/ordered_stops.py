@@ -50,10 +50,11 @@ def _by_trip(visits: pd.DataFrame) -> Any:
 
 def groups_map(title: str, network: Network, groups: Mapping[str, Sequence[np.ndarray]]) -> go.Figure:
     """Many paths, each given by its stops, with a colour for each named group of them. Dots mark where they start."""
-    figure = base_map(title, network, around=np.concatenate([path for paths in groups.values() for path in paths]))
+    legs = {name: [leg for path in paths for leg in streets_of(network, path)] for name, paths in groups.items()}
+    figure = base_map(title, network, around=np.concatenate([leg.points for leg in chain(*legs.values())]))
     for (name, paths), color in zip(groups.items(), cycle([GREY, *PALETTE])):
         if len(paths):
-            add_lines(figure, [leg for path in paths for leg in streets_of(network, path)], name, color=color, width=2)
+            add_lines(figure, legs[name], name, color=color, width=2)
             add_points(figure, [path[0] for path in paths], name, color=color, size=7)
     return figure
 
@@ -84,9 +85,9 @@ def dag_figure(title: str, dag: Any, best: Sequence[Any]) -> go.Figure:
     for last, (name, color) in enumerate([("at a stop of the driver", INK), ("at a stop of the passenger", RIDERS[0])]):
         nodes = [node for node in dag if node[0] == last]
         x, y = np.array([place(node) for node in nodes]).T
-        text = [f"{'XY'[last]}<sub>{i},{j}</sub>" for _, (i, j) in nodes]
+        names = [f"{'XY'[last]}<sub>{i},{j}</sub>" for _, (i, j) in nodes]
         marker = {"size": 38, "color": "white", "line": {"color": color, "width": 2}}
-        figure.add_scatter(x=x, y=y, text=text, mode="markers+text", marker=marker, name=name, hoverinfo="skip")
+        figure.add_scatter(x=x, y=y, text=names, mode="markers+text", marker=marker, name=name, hoverinfo="skip")
     return figure
 
 
