@@ -2,6 +2,7 @@
 
 import time
 import tracemalloc
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -49,19 +50,25 @@ def node_of(stops):
     return stops.nodes[np.arange(len(stops)), stops.fraction.astype(int)]
 
 
+def each(match, requests):
+    """The answer to each request, and its processor time."""
+    answers, seconds = [], []
+    for request in requests:
+        started = time.thread_time()
+        answers.append(match(*request))
+        seconds.append(time.thread_time() - started)
+    return answers, seconds
+
+
 def side_by_side(drivers, baseline, origins, destinations, max_wait_s, max_price):
     """The seconds of each side for each answered rider, n x 2. Both get points that are already snapped."""
-    seconds = []
-    for rider, nodes in enumerate(zip(node_of(origins).tolist(), node_of(destinations).tolist())):
-        request = origins[rider], destinations[rider]
-        started = time.thread_time()
-        ours = drivers.match(*request, max_wait_s=max_wait_s, max_price=max_price)
-        between = time.thread_time()
-        theirs = baseline.match(*nodes, max_wait_s, max_price)
-        if len(ours):
-            seconds.append((between - started, time.thread_time() - between))
-        assert list(zip(ours["trip_id"], ours["price"])) == [(f"{row + 1:.0f}", mm / 1e6) for _, mm, row in theirs]
-    return np.array(seconds)
+    limits = {"max_wait_s": max_wait_s, "max_price": max_price}
+    ours, ours_s = each(partial(drivers.match, **limits), [(origins[i], destinations[i]) for i in range(len(origins))])
+    nodes = zip(node_of(origins).tolist(), node_of(destinations).tolist())
+    theirs, theirs_s = each(partial(baseline.match, **limits), nodes)
+    for table, offers in zip(ours, theirs):
+        assert list(zip(table["trip_id"], table["price"])) == [(f"{row + 1:.0f}", mm / 1e6) for _, mm, row in offers]
+    return np.column_stack([ours_s, theirs_s])[[len(table) > 0 for table in ours]]
 
 
 def benchmarks():
@@ -82,7 +89,13 @@ def benchmarks():
         setting = f"10,000 drivers, {max_wait_s // 60} min, ${max_price}, {len(seconds) / RIDERS:.0%} answered"
         for name, share in ("median", 0.5), ("99th percentile", 0.99):
             ours_s, baseline_s = np.quantile(seconds, share, axis=0)
-            yield Result(f"Drivers.match, {setting}: {name}", ours_s, "two bounded scipy searches", baseline_s, 10)
+            yield Result(
+                f"Drivers.match on snapped points, {setting}: {name}",
+                ours_s,
+                "two bounded scipy searches",
+                baseline_s,
+                10,
+            )
     yield from growth(drivers, trips, riders)
 
 
@@ -95,8 +108,8 @@ def growth(drivers, trips, riders):
     assert peak_mb < 2000
     for max_wait_s, max_price in LIMITS:
         limits = {"max_wait_s": max_wait_s, "max_price": max_price}
-        _, few_s = timed(lambda limits=limits: drivers.match_many(*riders, **limits), 2)
-        answers, many_s = timed(lambda limits=limits: many.match_many(*riders, **limits), 2)
+        _, few_s = timed(partial(drivers.match_many, *riders, **limits), 2)
+        answers, many_s = timed(partial(many.match_many, *riders, **limits), 2)
         what = (
             f"Drivers.match_many, {RIDERS:,} riders, 100,000 drivers, {max_wait_s // 60} min, ${max_price}, "
             f"{answers['rider'].nunique() / RIDERS:.0%} answered: {many_s / few_s:.1f} times the time for ten times "
