@@ -168,10 +168,10 @@ def test_bad_input_is_refused_with_its_cause(trips, options, message):
 
 
 @pytest.mark.skipif(not MANHATTAN.is_dir(), reason="there is no manhattan folder in RIDEKIT_DATA")
-@pytest.mark.filterwarnings("ignore::ridekit.DataWarning")
 def test_ten_minutes_of_manhattan():
-    network = rk.read_network(MANHATTAN, weight="time")
-    trips = rk.read_trips(MANHATTAN / "taxi_trips.csv", network=network)
+    with pytest.warns(rk.DataWarning):
+        network = rk.read_network(MANHATTAN, weight="time")
+        trips = rk.read_trips(MANHATTAN / "taxi_trips.csv", network=network)
     chosen = trips["trip_id"][trips["time"].between("2014-01-09 20:40", "2014-01-09 20:50")]
     trips = trips[trips["trip_id"].isin(chosen)]
     for method in SHARING:
