@@ -77,5 +77,5 @@ def _look_up(table: np.ndarray, streets: np.ndarray, a: tuple, b: tuple, paired:
 
 
 @njit(cache=True)
-def _part(cost: int, fraction: float) -> np.int64:
-    return np.int64(np.rint((cost >> SHIFT) * fraction)) << SHIFT | np.int64(np.rint((cost & LOWER_HALF) * fraction))
+def _part(cost: int, fraction: float) -> int:
+    return int(np.rint((cost >> SHIFT) * fraction)) << SHIFT | int(np.rint((cost & LOWER_HALF) * fraction))
