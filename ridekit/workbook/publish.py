@@ -20,7 +20,7 @@ from ridekit.workbook.pictures import NO_CHROME, figure_outputs, shrink
 from ridekit.workbook.runner import Outcome, run_job
 from ridekit.workbook.stored import load_run, write_info
 
-MANHATTAN = {"trips": "manhattan/taxi_trips.csv", "network": "manhattan"}
+MANHATTAN = {"trips": "manhattan/taxi_trips.csv", "network": "manhattan", "label": "Manhattan taxi trips"}
 
 
 def store_notebook(executed: Path, target: Path) -> None:

@@ -2,6 +2,7 @@
 
 import resource
 import sys
+import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -36,17 +37,19 @@ def resampled(trips, network, times):
     for copy in range(1, times):
         points = plane.to_lonlat(plane.to_xy(lonlat(trips)) + rng.normal(0, SCATTER_M, (len(trips), 2)))
         lon, lat = network.snap(points, max_snap_m=np.inf).points.T
-        time = trips["time"] + pd.to_timedelta(rng.normal(0, SCATTER_S, len(trips)).round(), unit="s")
-        copies.append(trips.assign(trip_id=trips["trip_id"] + f"/{copy}", lon=lon, lat=lat, time=time))
+        leave = trips["time"] + pd.to_timedelta(rng.normal(0, SCATTER_S, len(trips)).round(), unit="s")
+        copies.append(trips.assign(trip_id=trips["trip_id"] + f"/{copy}", lon=lon, lat=lat, time=leave))
     return pd.concat(copies, ignore_index=True)
 
 
 def measure(method):
-    """For the real trips and then the resampled ones: their number, the seconds, the peak GB and the share saved."""
+    """For the real trips and then the resampled ones: their number, CPU seconds, peak GB and the share saved."""
     (trips, network), rows = manhattan(), []
     rk.compare.plan(trips[trips["trip_id"].isin(trips["trip_id"][:600])], network, method=method)
     for table in trips, resampled(trips, network, 10):
-        plan, seconds = timed(lambda table=table: rk.compare.plan(table, network, method=method), repeats=1)
+        started = time.process_time()
+        plan = rk.compare.plan(table, network, method=method)
+        seconds = time.process_time() - started
         figures = rk.compare.kpis(plan, table, network)
         peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20)
         rows.append((figures["trips"], seconds, peak_gb, figures["km_saved_share"]))
@@ -79,4 +82,6 @@ def benchmarks():
             f"{trips:,} {kind} Manhattan trips: peak {peak_gb:.1f} GB, {saved:.1%} of distance saved"
             for kind, (trips, _, peak_gb, saved) in (("real", real), ("resampled", dense))
         )
-        yield Result(f"`{method}` plan, {what}", real[1], f"itself at ten times the density, {baseline}", dense[1])
+        yield Result(
+            f"`{method}` plan in CPU time, {what}", real[1], f"itself at ten times the density, {baseline}", dense[1]
+        )
