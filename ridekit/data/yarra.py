@@ -11,7 +11,8 @@ from pyproj import Transformer
 from ridekit.checks import DataWarning, check_range
 from ridekit.city import Network, haversine_m, lonlat
 from ridekit.data.datasets import dataset_folder
-from ridekit.data.plans import read_plans
+from ridekit.data.readers.files import open_file
+from ridekit.data.readers.population import read_plans
 
 HOME = ["At Home", "Go Home"]
 HARD_TIME = ["Work Related", "Education", "Pick-up or Drop-off Someone", "Accompany Someone", "Change Mode"]
@@ -69,7 +70,7 @@ def diaries(
 
 
 def _residents() -> pd.DataFrame:
-    plans = read_plans(dataset_folder("yarra") / "pop.xml.gz")
+    plans = read_plans(open_file(dataset_folder("yarra") / "pop.xml.gz"))
     plans["lon"], plans["lat"] = Transformer.from_crs(28355, 4326, always_xy=True).transform(plans["x"], plans["y"])
     homes = plans[(plans["stop"] == 0) & plans["activity"].isin(HOME)].set_index("person_id")
     homes = homes[shapely.contains_xy(boundary(), lonlat(homes))]

@@ -9,7 +9,6 @@ import pandas as pd
 from ridekit.checks import InputError
 
 COLUMNS = ["id", "claim", "source", "paper", "ours", "unit", "rule", "data", "verdict", "note"]
-VERDICTS = ["reproduced", "differs", "untested"]
 _ROUNDING = 1e-9  # so that a value exactly on a rule's edge is inside it
 
 

@@ -15,12 +15,12 @@ def root_tag(file: File) -> str | None:
     """The name of the outermost element, or None if the file is not XML."""
     if not re.match(rb"[\s\xef\xbb\xbf\xff\xfe]*<[?!A-Za-z]", file.read(1024).replace(b"\0", b"")):
         return None
-    return local_name(next(_parse(file, "start")))
+    return local_name(next(events(file, "start"))[1])
 
 
 def elements(file: File, tags: Collection[str]) -> Iterator[tuple[str, Element]]:
     """Each element with one of `tags`, once it is complete. It is emptied afterwards."""
-    for element in _parse(file, "end"):
+    for _, element in events(file, "end"):
         if (tag := local_name(element)) in tags:
             yield tag, element
             element.clear()
@@ -30,11 +30,11 @@ def local_name(element: Element) -> str:
     return element.tag.rpartition("}")[2]
 
 
-def _parse(file: File, event: str) -> Iterator[Element]:
+def events(file: File, *kinds: str) -> Iterator[tuple[str, Element]]:
+    """The ``start`` or the ``end`` of each element, or both."""
     with file.open() as stream, parsing(file.name, "XML"):
         try:
-            for _, element in iterparse(stream, [event]):
-                yield element
+            yield from iterparse(stream, kinds)
         except DefusedXmlException as error:
             raise InputError(
                 f"{file.name} defines XML entities, which are never loaded. Remove its <!ENTITY> lines."

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from ridekit.city import Network, StraightLines
-from ridekit.data.plans import read_plans
 from ridekit.data.readers.days import checked_days, flexibility
 from ridekit.data.readers.files import File
 from ridekit.data.readers.names import Names
 from ridekit.data.readers.points import known_crs, read_points
+from ridekit.data.readers.population import read_plans
 from ridekit.data.readers.reading import Reading
 from ridekit.data.readers.sequences import group_numbers
 from ridekit.data.readers.sheet import from_frame
@@ -18,8 +18,7 @@ from ridekit.data.readers.values import counted
 
 
 def load_plans(file: File) -> Reading:
-    with file.open() as stream:
-        plans = read_plans(stream)
+    plans = read_plans(file)
     reading = Reading(from_frame(file.name, plans), Names("diaries"))
     reading.crs = known_crs(plans.attrs["crs"])
     if plans.attrs["empty"]:

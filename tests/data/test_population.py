@@ -1,11 +1,11 @@
 import gzip
-import io
 
 import numpy as np
 import pytest
 
 from ridekit import InputError
-from ridekit.data.plans import COLUMNS, read_plans
+from ridekit.data.readers.files import open_file
+from ridekit.data.readers.population import COLUMNS, read_plans
 
 PLANS = b"""<?xml version="1.0" encoding="utf-8"?>
 <population>
@@ -24,10 +24,19 @@ PLANS = b"""<?xml version="1.0" encoding="utf-8"?>
 </population>"""
 
 
+@pytest.fixture
+def read(tmp_path):
+    def written(content):
+        (tmp_path / "plans.xml").write_bytes(content)
+        return read_plans(open_file(tmp_path / "plans.xml"))
+
+    return written
+
+
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 def test_the_selected_plan_is_read_as_the_file_has_it(tmp_path, pack):
     (tmp_path / "plans").write_bytes(pack(PLANS))
-    table = read_plans(tmp_path / "plans")
+    table = read_plans(open_file(tmp_path / "plans"))
     assert table[["person_id", "stop", "activity"]].values.tolist() == [
         ["007", 0, "home"],
         ["007", 1, "work"],
@@ -42,49 +51,44 @@ def test_the_selected_plan_is_read_as_the_file_has_it(tmp_path, pack):
     assert table.attrs == {"crs": "EPSG:28355", "empty": 1}
 
 
-def test_version_4_names_work_and_the_first_plan_stands_in_for_a_selected_one():
+def test_version_4_names_work_and_the_first_plan_stands_in_for_a_selected_one(read):
     text = (
         b'<plans><person id="1"><plan><act type="h" dur="01:00"/></plan><plan><act type="w"/></plan></person></plans>'
     )
-    assert read_plans(io.BytesIO(text))[["activity", "duration_s"]].values.tolist() == [["h", 3600]]
+    assert read(text)[["activity", "duration_s"]].values.tolist() == [["h", 3600]]
 
 
-def test_no_people_give_an_empty_table():
-    table = read_plans(io.BytesIO(b"<population/>"))
+def test_no_people_give_an_empty_table(read):
+    table = read(b"<population/>")
     assert table.empty and list(table) == list(COLUMNS)
 
 
-def test_a_dtd_is_not_loaded(tmp_path):
+def test_a_dtd_is_not_loaded(read, tmp_path):
     (tmp_path / "plans.dtd").write_text('<!ATTLIST act type CDATA "from the DTD">')
     doctype = f'<!DOCTYPE plans SYSTEM "{(tmp_path / "plans.dtd").as_uri()}">'
     text = f'{doctype}<plans><person id="1"><plan><act/></plan></person></plans>'
-    assert read_plans(io.BytesIO(text.encode()))["activity"].isna().tolist() == [True]
+    assert read(text.encode())["activity"].isna().tolist() == [True]
 
 
-def test_an_external_entity_is_refused(tmp_path):
+def test_an_external_entity_is_refused(read, tmp_path):
     (tmp_path / "other.txt").write_text("text")
     text = f'<!DOCTYPE plans [<!ENTITY e SYSTEM "{(tmp_path / "other.txt").as_uri()}">]><plans>&e;</plans>'
     with pytest.raises(InputError, match="entities"):
-        read_plans(io.BytesIO(text.encode()))
+        read(text.encode())
 
 
 @pytest.mark.parametrize(
     "text, message",
     [
-        (b"", "not readable XML"),
-        (PLANS[:300], "not readable XML"),
-        (gzip.compress(PLANS, mtime=0)[:100], "not readable XML"),
+        (b"", "is empty"),
+        (PLANS[:300], "cannot be read as XML"),
+        (gzip.compress(PLANS, mtime=0)[:100], "cannot be read"),
         (b"<network/>", "holds <network>"),
         (PLANS.replace(b"07:30:15", b"half past"), "person '007'.*half past"),
         (PLANS.replace(b"07:30:15", b"1:2:3:4"), "is not a time"),
     ],
     ids=["empty", "cut", "cut gzip", "network", "words", "four parts"],
 )
-def test_bad_files_are_refused(text, message):
+def test_bad_files_are_refused(read, text, message):
     with pytest.raises(InputError, match=message):
-        read_plans(io.BytesIO(text))
-
-
-def test_a_missing_file_is_refused(tmp_path):
-    with pytest.raises(InputError, match="There is no file"):
-        read_plans(tmp_path / "absent.xml")
+        read(text)

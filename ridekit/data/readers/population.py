@@ -1,18 +1,15 @@
 """MATSim plans (population files, versions 4 to 6), as the file has them."""
 
-import gzip
 import math
-import zlib
 from collections.abc import Iterator
-from pathlib import Path
-from typing import IO, Any
-from xml.etree.ElementTree import Element, ParseError
+from typing import Any
+from xml.etree.ElementTree import Element
 
 import pandas as pd
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import iterparse
 
 from ridekit.checks import InputError
+from ridekit.data.readers.files import File
+from ridekit.data.readers.markup import events
 
 COLUMNS = {
     **{"person_id": "str", "stop": "int64", "activity": "str", "x": float, "y": float},
@@ -20,14 +17,8 @@ COLUMNS = {
 }
 
 
-def read_plans(source: str | Path | IO[bytes]) -> pd.DataFrame:
+def read_plans(file: File) -> pd.DataFrame:
     """One row for each activity of each person's selected plan (the first plan, where none is selected).
-
-    Parameters
-    ----------
-    source
-        A path, or a seekable binary file; gzipped or not. No DTD is loaded, and a file that declares entities is
-        refused.
 
     Returns
     -------
@@ -37,29 +28,12 @@ def read_plans(source: str | Path | IO[bytes]) -> pd.DataFrame:
         ``attrs["crs"]`` is the system that the file names, or None, and ``attrs["empty"]`` counts the people who have
         no activity, and so no row.
     """
-    if isinstance(source, str | Path):
-        if not Path(source).is_file():
-            raise InputError(f"There is no file {source}. Check the path.")
-        with open(source, "rb") as file:
-            return read_plans(file)
-    name = Path(str(getattr(source, "name", "The file"))).name
-    is_packed = source.read(2) == b"\x1f\x8b"
-    source.seek(0)
-    try:
-        return _table(gzip.GzipFile(fileobj=source) if is_packed else source, name)
-    except DefusedXmlException:
-        raise InputError(f"{name} declares XML entities, which are never loaded. Remove them.") from None
-    except (ParseError, EOFError, gzip.BadGzipFile, zlib.error) as error:
-        raise InputError(f"{name} is not readable XML ({error}). It may be cut short: fetch it again.") from None
-
-
-def _table(file: Any, name: str) -> pd.DataFrame:
-    events = iterparse(file, events=("start", "end"))
-    root = next(events)[1]
+    name, stream = file.name, events(file, "start", "end")
+    root = next(stream)[1]
     if root.tag not in ("population", "plans"):
         raise InputError(f"{name} holds <{root.tag}>, not MATSim's <population> or <plans>. Give a plans file.")
     rows, crs, empty = [], None, 0
-    for event, element in events:
+    for event, element in stream:
         if event == "end" and element.get("name") == "coordinateReferenceSystem":
             crs = (element.text or "").strip() or None
         elif event == "end" and element.tag == "person":
