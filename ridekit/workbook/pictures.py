@@ -31,39 +31,46 @@ def add_pictures(notebook: NotebookNode, folder: Path, formats: Sequence[str] = 
     """Draw the figures saved in `folder`, and put a PNG beside each figure in `notebook`. False without Chrome."""
     saved = {path.stem: json.loads(path.read_text("utf-8")) for path in sorted(folder.glob("*.json"))}
     outputs = list(figure_outputs(notebook))
-    orders = [(figure, kind, 2.0) for figure in saved.values() for kind in formats]
-    orders += [(output.data[PLOTLY], "png", 1.5) for output in outputs]
+    orders = {(name, kind): figure for name, figure in saved.items() for kind in formats}
+    keys = [
+        (_name(output) if _name(output) in saved else str([number]), "png") for number, output in enumerate(outputs)
+    ]
+    orders = {key: output.data[PLOTLY] for key, output in zip(keys, outputs)} | orders
     if not orders:
         return True
     with ThreadPoolExecutor(1) as thread:  # the caller may be inside an event loop of its own
         drawn = thread.submit(asyncio.run, _draw(orders)).result()
     if drawn is None:
         return False
-    pictures = iter(drawn)
     for name in saved:
         for kind in formats:
-            (folder / f"{name}.{kind}").write_bytes(next(pictures))
-    for output in outputs:
-        output.data["image/png"] = base64.b64encode(shrink(next(pictures))).decode()
+            (folder / f"{name}.{kind}").write_bytes(drawn[name, kind])
+    for key, output in zip(keys, outputs):
+        output.data["image/png"] = base64.b64encode(shrink(drawn[key])).decode()
         output.metadata["image/png"] = {"width": output.data[PLOTLY]["layout"].get("width", WIDTH)}
     return True
 
 
-async def _draw(orders: list[tuple[dict[str, Any], str, float]]) -> list[bytes] | None:
+def _name(output: NotebookNode) -> str:
+    """The name under which `Run.figure` saved the figure, so that one picture serves the folder and the notebook."""
+    meta = output.data[PLOTLY]["layout"].get("meta")
+    return meta.get("name", "") if isinstance(meta, dict) else ""
+
+
+async def _draw(orders: dict[tuple[str, str], dict[str, Any]]) -> dict[tuple[str, str], bytes] | None:
     import kaleido
     from kaleido.errors import BrowserClosedError, BrowserFailedError, ChromeNotFoundError
 
     try:
         async with kaleido.Kaleido(n=1, mathjax=False, timeout=300) as chrome:
-            return [await chrome.calc_fig(figure, opts=_options(figure, *how)) for figure, *how in orders]
+            return {key: await chrome.calc_fig(figure, opts=_options(figure, key[1])) for key, figure in orders.items()}
     except (ChromeNotFoundError, BrowserFailedError, BrowserClosedError):
         return None
 
 
-def _options(figure: dict[str, Any], *how: Any) -> dict[str, Any]:
-    kind, scale = how
+def _options(figure: dict[str, Any], kind: str) -> dict[str, Any]:
     size = {"width": figure["layout"].get("width", WIDTH), "height": figure["layout"].get("height", HEIGHT)}
-    return {"format": kind, "scale": scale if kind == "png" else 1, **size}
+    return {"format": kind, "scale": 2 if kind == "png" else 1, **size}
 
 
 def shrink(png: bytes) -> bytes:

@@ -1,7 +1,5 @@
 """ABRA on the Yarra Ranges diaries, against the printed program. HiGHS solves both models."""
 
-import resource
-import sys
 import warnings
 
 import numpy as np
@@ -9,7 +7,7 @@ import numpy as np
 import ridekit as rk
 from ridekit.activity import check, draw_population, match, prepare
 from ridekit.data import yarra
-from tests.benchmarks.harness import Result, timed
+from tests.benchmarks.harness import Result, peak_memory_gb, timed
 
 PRINTED_LIMIT_S, LIMIT_S, SAMPLES = 25, 60, 4
 
@@ -45,7 +43,7 @@ def _population(problem, prepare_s):
     plan, solve_s = timed(lambda: problem.solve(time_limit_s=LIMIT_S), 1)
     fixed, fixed_s = timed(lambda: match(problem.visits, None, problem.network), 1)
     assert not check(plan) and len(plan.pairs) >= len(fixed.pairs)
-    peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20)
+    peak_gb = peak_memory_gb()
     what = (
         f"ABRA, {problem.visits['person_id'].nunique():,} people, from diaries to plan: {len(plan.pairs):,} pairs, "
         f"bound {plan.bound:,}, peak memory {peak_gb:.1f} GB"

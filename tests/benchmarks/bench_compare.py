@@ -1,7 +1,5 @@
 """Every method on the Manhattan trips, and on ten times as many. Each runs in a process of its own, for its memory."""
 
-import resource
-import sys
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
@@ -17,7 +15,7 @@ from ridekit.compare.demand import prepare
 from ridekit.compare.inputs import Limits
 from ridekit.compare.matching import max_weight_matching
 from ridekit.compare.pairs import all_pairs
-from tests.benchmarks.harness import Result, timed
+from tests.benchmarks.harness import Result, peak_memory_gb, timed
 from tests.compare.cases import MANHATTAN
 
 SCATTER_M, SCATTER_S = 150, 600
@@ -51,7 +49,7 @@ def measure(method):
         plan = rk.compare.plan(table, network, method=method)
         seconds = time.process_time() - started
         figures = rk.compare.kpis(plan, table, network)
-        peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20)
+        peak_gb = peak_memory_gb()
         rows.append((figures["trips"], seconds, peak_gb, figures["km_saved_share"]))
     return rows
 

@@ -19,10 +19,10 @@ from tests.benchmarks.harness import Result, timed
 SIZE_M, WINDOW_S, ANGLE_DEG = 100, 3600, 30
 CHUNK = 2**18  # pairs filtered at a time, which numpy does faster than all at once
 WHOLE_RUN = """
-import resource, sys
 from tests.benchmarks.bench_cubes import in_box, load, rk
+from tests.benchmarks.harness import peak_memory_gb
 rk.cubes.shared_paths(in_box(load()))
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024))
+print(peak_memory_gb())
 """
 
 

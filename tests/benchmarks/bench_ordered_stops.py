@@ -1,8 +1,6 @@
 """Ordered stops on Pisa's streets: the dynamic program, the exact search, and growth to 10,000 paths."""
 
 import multiprocessing
-import resource
-import sys
 from concurrent.futures import ProcessPoolExecutor
 from itertools import combinations
 
@@ -13,7 +11,7 @@ import ridekit as rk
 from ridekit.ordered_stops import Paths, pools
 from ridekit.ordered_stops.problem import FAR
 from ridekit.ordered_stops.shared import AS_DRIVEN, shared_length
-from tests.benchmarks.harness import Result, timed
+from tests.benchmarks.harness import Result, peak_memory_gb, timed
 from tests.oracles.ordered_stops import dag_length_m
 
 
@@ -71,8 +69,7 @@ def at_size(count):
     _, pooled_s = timed(lambda: rk.ordered_stops.recommend(trips, network, passengers=4, pool_size=10), repeats=1)
     paths = Paths(trips.assign(role=np.where(trips["trip_id"] < 100, "either", "rider")), network)
     _, exact_s = timed(lambda: paths.recommend(passengers=4), repeats=1)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return pooled_s, exact_s, peak / (2**20 if sys.platform == "darwin" else 2**10)
+    return pooled_s, exact_s, 1024 * peak_memory_gb()
 
 
 def growth():

@@ -1,8 +1,6 @@
 """TRIPS: the indexed searches against a compiled scan, and the travel-time index against stored permutations."""
 
 import multiprocessing
-import resource
-import sys
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
@@ -14,7 +12,7 @@ import pandas as pd
 import ridekit as rk
 from ridekit.data.datasets import dataset_files
 from ridekit.data.tdrive import read_tdrive
-from tests.benchmarks.harness import Result, timed
+from tests.benchmarks.harness import Result, peak_memory_gb, timed
 from tests.oracles.taxi import stored_permutations
 
 BEIJING = rk.taxi.Grid(116.1, 39.7, 116.7, 40.15)
@@ -65,8 +63,7 @@ def whole_index():
     """Seconds, permutations and peak gigabytes from T-Drive's files to its index. Run it in a fresh process."""
     started = time.perf_counter()
     times = rk.taxi.TravelTimes(rk.taxi.Logs(read_tdrive(), BEIJING))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
-    return time.perf_counter() - started, times.counts["permutations"].sum(), peak
+    return time.perf_counter() - started, times.counts["permutations"].sum(), peak_memory_gb()
 
 
 def travel_times():

@@ -1,5 +1,7 @@
 """What a benchmark uses. Each bench_NAME.py has a `benchmarks()` that yields one `Result` a comparison."""
 
+import resource
+import sys
 import time
 from dataclasses import dataclass
 
@@ -23,3 +25,8 @@ def timed(work, repeats=3):
         result = work()
         times.append(time.perf_counter() - started)
     return result, min(times)
+
+
+def peak_memory_gb():
+    """The most memory that this process has held."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20)
