@@ -4,6 +4,7 @@ import resource
 import sys
 import time
 from dataclasses import dataclass
+from pathlib import Path
 
 
 @dataclass(frozen=True)
@@ -29,4 +30,7 @@ def timed(work, repeats=3):
 
 def peak_memory_gb():
     """The most memory that this process has held."""
+    status = Path("/proc/self/status")
+    if status.exists():  # on Linux, getrusage would count the parent process's peak too
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 2**20
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20)
