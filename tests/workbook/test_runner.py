@@ -1,7 +1,9 @@
 import re
 import shutil
+import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -86,7 +88,8 @@ def test_ctrl_c_stops_the_run_and_keeps_the_previous_results(toy):
     toy(name="other")
     rk.Run("toy", out_dir="runs/toy")
     before = contents("runs")
-    assert subprocess.run([sys.executable, "-m", "ridekit", "run", "toy", "other"]).returncode == 130
+    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell's background jobs ignore Ctrl-C
+    assert subprocess.run([sys.executable, "-m", "ridekit", "run", "toy", "other"], preexec_fn=listen).returncode == 130
     assert contents("runs") == before
 
 
