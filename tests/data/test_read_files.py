@@ -165,9 +165,9 @@ def test_a_run_lists_rejected_rows_and_keeps_a_formula_as_text(tmp_path, capsys)
     [
         ("", "is empty"),
         ("\ufeff\r\n \r\n", "is empty"),
-        (gzip.compress(b""), "is empty"),
+        (gzip.compress(b"", mtime=0), "is empty"),
         (HEAD, "no rows of data"),
-        (gzip.compress(CLEAN.encode())[:-12], "cannot be read"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "cannot be read"),
         (CLEAN.replace("007", '"007'), "line 2.*quotation mark"),
         (f"{FIRST}\n{SECOND}\n", "no column for lon"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
