@@ -19,7 +19,9 @@ def duration(seconds):
 
 def row(name, result):
     ratio = result.baseline_s / result.ours_s
-    target = "" if result.target is None else f"{result.target:.3g}×, {'met' if ratio >= result.target else '**missed**'}"
+    target = ""
+    if result.target is not None:
+        target = f"{result.target:.3g}×, {'met' if ratio >= result.target else '**missed**'}"
     shown = f"{ratio:,.0f}×" if ratio >= 100 else f"{ratio:.3g}×"
     cells = [name, result.what, duration(result.ours_s), result.baseline, duration(result.baseline_s), shown, target]
     return f"| {' | '.join(cells)} |"
