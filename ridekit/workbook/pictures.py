@@ -32,10 +32,10 @@ def add_pictures(notebook: NotebookNode, folder: Path, formats: Sequence[str] = 
     saved = {path.stem: json.loads(path.read_text("utf-8")) for path in sorted(folder.glob("*.json"))}
     outputs = list(figure_outputs(notebook))
     orders = {(name, kind): figure for name, figure in saved.items() for kind in formats}
-    keys = [
-        (_name(output) if _name(output) in saved else str([number]), "png") for number, output in enumerate(outputs)
-    ]
-    orders = {key: output.data[PLOTLY] for key, output in zip(keys, outputs)} | orders
+    # No saved name holds a slash, so a figure that was only shown cannot take the place of one.
+    names = [_name(output) if _name(output) in saved else f"shown/{number}" for number, output in enumerate(outputs)]
+    for name, output in zip(names, outputs):
+        orders.setdefault((name, "png"), output.data[PLOTLY])
     if not orders:
         return True
     with ThreadPoolExecutor(1) as thread:  # the caller may be inside an event loop of its own
@@ -45,8 +45,8 @@ def add_pictures(notebook: NotebookNode, folder: Path, formats: Sequence[str] = 
     for name in saved:
         for kind in formats:
             (folder / f"{name}.{kind}").write_bytes(drawn[name, kind])
-    for key, output in zip(keys, outputs):
-        output.data["image/png"] = base64.b64encode(shrink(drawn[key])).decode()
+    for name, output in zip(names, outputs):
+        output.data["image/png"] = base64.b64encode(shrink(drawn[name, "png"])).decode()
         output.metadata["image/png"] = {"width": output.data[PLOTLY]["layout"].get("width", WIDTH)}
     return True
 
