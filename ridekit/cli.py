@@ -78,24 +78,26 @@ def _run(arguments: argparse.Namespace) -> int:
 
     jobs = plan(arguments.names or list(PAPERS), _fixed_values(arguments) | dict(arguments.pairs))
 
+    from tqdm import tqdm  # its `write` prints above the progress bars
+
+    from ridekit.workbook.batch import at_once, run_jobs
     from ridekit.workbook.claims import scorecard
     from ridekit.workbook.pictures import NO_CHROME
-    from ridekit.workbook.runner import run_job
     from ridekit.workbook.stored import load_run
 
     runs, has_pictures = {}, True
-    for job in jobs:
-        outcome = run_job(job, arguments.out / job.name)
+    for job, outcome in run_jobs(jobs, arguments.out, workers=at_once(jobs)):
         if outcome.error:
-            print(f"{job.name} failed. {outcome.error}", file=sys.stderr, flush=True)
+            tqdm.write(f"{job.name} failed. {outcome.error}", sys.stderr)
             if outcome.folder.exists():
-                print(f"The partly executed copy is {outcome.folder / job.notebook.name}", file=sys.stderr, flush=True)
+                tqdm.write(f"The partly executed copy is {outcome.folder / job.notebook.name}", sys.stderr)
             continue
         runs[job.name], has_pictures = load_run(outcome.folder), has_pictures and outcome.has_pictures
-        print(f"{job.name}: {outcome.seconds:.0f} s, {outcome.folder / 'report.html'}", flush=True)
+        tqdm.write(f"{job.name}: {outcome.seconds:.0f} s, {outcome.folder / 'report.html'}")
         if "rejected" in runs[job.name].info["tables"]:
-            print(f"  Some input rows were left out: see {outcome.folder / 'tables' / 'rejected.csv'}")
-    if claims := {name: run.claims for name, run in runs.items() if len(run.claims)}:
+            tqdm.write(f"  Some input rows were left out: see {outcome.folder / 'tables' / 'rejected.csv'}")
+        sys.stdout.flush()
+    if claims := {job.name: runs[job.name].claims for job in jobs if job.name in runs and len(runs[job.name].claims)}:
         print("\n" + scorecard(claims).rename_axis(None).to_string())
         if any(runs[name].info["data"] != "paper" for name in claims):
             print("\nWithout --data paper, only the papers' worked examples get a verdict.")

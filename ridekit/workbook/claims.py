@@ -9,6 +9,7 @@ import pandas as pd
 from ridekit.checks import InputError
 
 COLUMNS = ["id", "claim", "source", "paper", "ours", "unit", "rule", "data", "verdict", "note"]
+SHARED = "Timed while other workers shared the machine."
 _ROUNDING = 1e-9  # so that a value exactly on a rule's edge is inside it
 
 

@@ -22,6 +22,7 @@ from ridekit.checks import InputError
 from ridekit.data.datasets import describe_dataset
 from ridekit.workbook import provenance
 from ridekit.workbook.catalog import OWN_FILES, PAPERS, Job
+from ridekit.workbook.kernel import Supervision
 from ridekit.workbook.runner import run_job
 
 MEMORY_A_POINT = {"paper": 8 * 2**30, "demo": 2 * 2**30}
@@ -137,7 +138,8 @@ def _run_point(job: Job, text: str) -> Result:
     with tempfile.TemporaryDirectory() as scratch:
         notebook, out = Path(scratch) / job.notebook.name, Path(scratch) / "out"
         notebook.write_text(text, encoding="utf-8")
-        outcome = run_job(replace(job, notebook=notebook), out / "run", formats=(), show_progress=False)
+        quietly = Supervision(show_progress=False)
+        outcome = run_job(replace(job, notebook=notebook), out / "run", formats=(), supervision=quietly)
         archive = b""
         if outcome.folder.exists():
             outcome.folder.rename(Path(scratch) / "run")

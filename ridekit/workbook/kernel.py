@@ -8,7 +8,8 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -18,53 +19,71 @@ from jupyter_client.manager import AsyncKernelManager
 from papermill.engines import NBClientEngine, papermill_engines
 from tqdm import tqdm
 
-from ridekit.workbook.live import BATCH, PROGRESS_FILE
+from ridekit.workbook.live import BATCH, PROGRESS_FILE, SHARED_MACHINE
 
 
 class NotebookFailed(Exception):
     """A cell raised an error, or the kernel died. The message shows the cell and the error."""
 
 
-class _Watch:
-    """Shows in the terminal which cell is running, and the step that `ridekit.progress` reports from it."""
+@dataclass(frozen=True)
+class Supervision:
+    """How a notebook is watched while it runs."""
 
-    def __init__(self, name: str, step_file: Path) -> None:
-        self.name, self.step_file = name, step_file
+    show_progress: bool = True
+    shared_machine: bool = False
+    """Other notebooks run at the same time."""
+    stop: threading.Event = field(default_factory=threading.Event)
+    """Ctrl-C, for a run on another thread than the main one."""
+
+    def check(self) -> None:
+        if self.stop.is_set():
+            raise KeyboardInterrupt
+
+
+class _Watch:
+    """Shows which cell is running and the step that `ridekit.progress` reports, and kills a kernel that must stop."""
+
+    def __init__(self, name: str, step_file: Path, supervision: Supervision) -> None:
+        self.name, self.step_file, self.supervision = name, step_file, supervision
         self.cell, self.cells = 0, 1
+        self.manager: Any = None
 
     @contextmanager
-    def shown(self) -> Iterator[None]:
-        stop = threading.Event()
-        thread = threading.Thread(target=self._show, args=(stop,), daemon=True)
+    def running(self) -> Iterator[None]:
+        done = threading.Event()
+        thread = threading.Thread(target=self._watch, args=(done,), daemon=True)
         thread.start()
         try:
             yield
         finally:
-            stop.set()
+            done.set()
             thread.join()
 
-    def _show(self, stop: threading.Event) -> None:
-        layout = "{desc} |{bar:24}| cell {n}/{total} {elapsed}{postfix}"
-        logged = time.monotonic()
-        with tqdm(desc=self.name, total=1, bar_format=layout, leave=False, disable=None) as bar:
-            while not stop.wait(0.25):
+    def _watch(self, done: threading.Event) -> None:
+        layout = "{desc:13} |{bar:24}| cell {n}/{total} {elapsed}{postfix}"
+        shown, logged = self.supervision.show_progress, time.monotonic()
+        with tqdm(desc=self.name, total=1, bar_format=layout, leave=False, disable=None if shown else True) as bar:
+            while not done.wait(0.25):
+                if self.supervision.stop.is_set() and self.cell and (kernel := self.manager.provisioner.process):
+                    kernel.kill()
                 step = self.step_file.read_text("utf-8", "replace") if self.step_file.exists() else ""
                 bar.n, bar.total = self.cell, self.cells
                 bar.set_postfix_str(step)
-                if bar.disable and time.monotonic() - logged > 15:  # not a terminal: a line now and then
-                    print(f"{self.name}: cell {self.cell}/{self.cells} {step}".rstrip(), file=sys.stderr, flush=True)
+                if shown and bar.disable and time.monotonic() - logged > 15:  # not a terminal: a line now and then
+                    tqdm.write(f"{self.name}: cell {self.cell}/{self.cells} {step}".rstrip(), sys.stderr)
                     logged = time.monotonic()
 
 
 class _ThisInterpreter(KernelSpecManager):
     """Answers every kernel name with the running Python, whatever kernels the user has registered."""
 
-    step_file = ""
+    env: dict[str, str]
 
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
         argv = [sys.executable, "-Xfrozen_modules=off", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         quiet = ["--HistoryManager.enabled=False", "--IPKernelApp.log_level=CRITICAL"]
-        return KernelSpec(argv=argv + quiet, language="python", env={BATCH: "1", PROGRESS_FILE: self.step_file})
+        return KernelSpec(argv=argv + quiet, language="python", env=self.env)
 
 
 class _Engine(NBClientEngine):
@@ -76,10 +95,12 @@ class _Engine(NBClientEngine):
         class Manager(AsyncKernelManager):
             def __init__(self, **settings: Any) -> None:
                 specs = _ThisInterpreter()
-                specs.step_file = str(watch.step_file)
+                specs.env = {BATCH: "1", PROGRESS_FILE: str(watch.step_file)}
+                specs.env[SHARED_MACHINE] = "1" * watch.supervision.shared_machine
                 if os.name == "posix":  # sockets in a private folder: no open port, and no race for one
                     settings |= {"transport": "ipc", "ip": str(watch.step_file.with_name("kernel"))}
                 super().__init__(kernel_spec_manager=specs, **settings)
+                watch.manager = self
 
         options |= {"kernel_manager_class": Manager, "on_cell_start": started, "store_widget_state": False}
         return super().execute_managed_notebook(nb_man, kernel_name, **options)
@@ -89,13 +110,13 @@ papermill_engines.register("ridekit", _Engine)
 logging.getLogger("papermill").setLevel(logging.CRITICAL)
 
 
-def execute(notebook: Path, copy: Path, parameters: dict[str, Any], *, name: str, show_progress: bool) -> None:
+def execute(notebook: Path, copy: Path, parameters: dict[str, Any], *, name: str, supervision: Supervision) -> None:
     """Execute `notebook` into `copy`, in the user's working folder. A failure leaves the partly executed copy."""
     with tempfile.TemporaryDirectory() as scratch:
-        watch = _Watch(name, Path(scratch) / "step")
+        watch = _Watch(name, Path(scratch) / "step", supervision)
         options = {"engine_name": "ridekit", "kernel_name": "python3", "language": "python", "watch": watch}
         try:
-            with watch.shown() if show_progress else nullcontext():
+            with watch.running():
                 # papermill fills {braces} in paths from the parameters.
                 paths = [str(path).replace("{", "{{").replace("}", "}}") for path in (notebook, copy)]
                 papermill.execute_notebook(
@@ -106,6 +127,7 @@ def execute(notebook: Path, copy: Path, parameters: dict[str, Any], *, name: str
             message = re.sub(r"\x1b\[[\d;]*m", "", error.evalue)
             raise NotebookFailed(f"In cell [{error.exec_count}]:\n{source}\n{error.ename}: {message}") from None
         except RuntimeError as error:
+            supervision.check()
             raise NotebookFailed(
                 f"The kernel stopped in cell {watch.cell} of {watch.cells} ({error}). "
                 "It may have run out of memory: try smaller sizes."

@@ -12,6 +12,8 @@ BATCH = "RIDEKIT_BATCH"
 """Set in the environment of a kernel that nobody watches, so that its outputs are the same in every run."""
 PROGRESS_FILE = "RIDEKIT_PROGRESS_FILE"
 """Where such a kernel leaves its current step, for `ridekit run` to show in the terminal."""
+SHARED_MACHINE = "RIDEKIT_SHARED_MACHINE"
+"""Set when other notebooks run beside this kernel, which its timing claims then say."""
 
 
 def progress(items: Iterable[Item], label: str, *, total: int | None = None) -> Iterator[Item]:

@@ -4,6 +4,7 @@ import asyncio
 import base64
 import io
 import json
+import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -27,8 +28,11 @@ def figure_outputs(notebook: NotebookNode) -> Iterator[NotebookNode]:
         yield from (output for output in cell.get("outputs", []) if PLOTLY in output.get("data", {}))
 
 
-def add_pictures(notebook: NotebookNode, folder: Path, formats: Sequence[str] = FORMATS) -> bool:
-    """Draw the figures saved in `folder`, and put a PNG beside each figure in `notebook`. False without Chrome."""
+def add_pictures(notebook: NotebookNode, folder: Path, formats: Sequence[str], stop: threading.Event) -> bool:
+    """Draw the figures saved in `folder`, and put a PNG beside each figure in `notebook`.
+
+    Returns False, and changes nothing, without Chrome or once `stop` is set.
+    """
     saved = {path.stem: json.loads(path.read_text("utf-8")) for path in sorted(folder.glob("*.json"))}
     outputs = list(figure_outputs(notebook))
     orders = {(name, kind): figure for name, figure in saved.items() for kind in formats}
@@ -39,7 +43,7 @@ def add_pictures(notebook: NotebookNode, folder: Path, formats: Sequence[str] = 
     if not orders:
         return True
     with ThreadPoolExecutor(1) as thread:  # the caller may be inside an event loop of its own
-        drawn = thread.submit(asyncio.run, _draw(orders)).result()
+        drawn = thread.submit(asyncio.run, _draw(orders, stop)).result()
     if drawn is None:
         return False
     for name in saved:
@@ -57,13 +61,20 @@ def _name(output: NotebookNode) -> str:
     return meta.get("name", "") if isinstance(meta, dict) else ""
 
 
-async def _draw(orders: dict[tuple[str, str], dict[str, Any]]) -> dict[tuple[str, str], bytes] | None:
+async def _draw(
+    orders: dict[tuple[str, str], dict[str, Any]], stop: threading.Event
+) -> dict[tuple[str, str], bytes] | None:
     import kaleido
     from kaleido.errors import BrowserClosedError, BrowserFailedError, ChromeNotFoundError
 
     try:
         async with kaleido.Kaleido(n=1, mathjax=False, timeout=300) as chrome:
-            return {key: await chrome.calc_fig(figure, opts=_options(figure, key[1])) for key, figure in orders.items()}
+            drawn = {}
+            for key, figure in orders.items():
+                if stop.is_set():
+                    return None
+                drawn[key] = await chrome.calc_fig(figure, opts=_options(figure, key[1]))
+            return drawn
     except (ChromeNotFoundError, BrowserFailedError, BrowserClosedError):
         return None
 

@@ -1,6 +1,7 @@
 """`Run`: what a notebook uses to read its inputs and to hand in its figures, tables and claims."""
 
 import math
+import os
 import re
 import sys
 import warnings
@@ -18,7 +19,8 @@ from ridekit import data as sources
 from ridekit.checks import DataWarning, InputError, check_choice
 from ridekit.city import Network
 from ridekit.data.datasets import dataset_folder, describe_dataset
-from ridekit.workbook.claims import COLUMNS, Rule, judge
+from ridekit.workbook.claims import COLUMNS, SHARED, Rule, judge
+from ridekit.workbook.live import SHARED_MACHINE
 from ridekit.workbook.provenance import describe_input
 from ridekit.workbook.stored import write_info
 from ridekit.workbook.tables import flatten, write_csv, write_latex
@@ -172,6 +174,8 @@ class Run:
         data = "paper" if example else self.data
         if stand_in and data == "paper":
             data, note = "stand-in", f"{note} Stand-in: {stand_in.rstrip('.')}."
+        if timing and os.environ.get(SHARED_MACHINE):
+            note = f"{note.strip()} {SHARED}"
         self._info["causes"].pop(id, None)
         if verdict == "differs" and cause:
             self._info["causes"][id], note = cause, f"{cause} {note.strip()}"

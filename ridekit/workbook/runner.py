@@ -14,7 +14,7 @@ from ridekit.checks import InputError
 from ridekit.data.datasets import dataset_folder
 from ridekit.workbook import provenance
 from ridekit.workbook.catalog import PAPERS, Job
-from ridekit.workbook.kernel import NotebookFailed, execute
+from ridekit.workbook.kernel import NotebookFailed, Supervision, execute
 from ridekit.workbook.parameters import read_parameters
 from ridekit.workbook.pictures import FORMATS, add_pictures
 from ridekit.workbook.report import write_report
@@ -32,7 +32,9 @@ class Outcome:
     has_pictures: bool = True
 
 
-def run_job(job: Job, folder: Path, *, formats: Sequence[str] = FORMATS, show_progress: bool = True) -> Outcome:
+def run_job(
+    job: Job, folder: Path, *, formats: Sequence[str] = FORMATS, supervision: Supervision | None = None
+) -> Outcome:
     """Run `job`, and on success put its results in `folder`. A failure goes to ``FOLDER.failed`` instead."""
     started = time.monotonic()
     failed = folder.with_name(folder.name + ".failed")
@@ -48,7 +50,7 @@ def run_job(job: Job, folder: Path, *, formats: Sequence[str] = FORMATS, show_pr
         draft = Path(scratch).absolute() / "run"
         Run(job.name, out_dir=draft)  # so that a notebook which makes no Run of its own still leaves a run folder
         try:
-            has_pictures = _fill(draft, job, formats, show_progress)
+            has_pictures = _fill(draft, job, formats, supervision or Supervision())
         except NotebookFailed as error:
             shutil.rmtree(failed, ignore_errors=True)
             draft.rename(failed)
@@ -59,16 +61,17 @@ def run_job(job: Job, folder: Path, *, formats: Sequence[str] = FORMATS, show_pr
     return Outcome(folder, time.monotonic() - started, has_pictures=has_pictures)
 
 
-def _fill(draft: Path, job: Job, formats: Sequence[str], show_progress: bool) -> bool:
+def _fill(draft: Path, job: Job, formats: Sequence[str], supervision: Supervision) -> bool:
     declared, copy = read_parameters(job.notebook), draft / job.notebook.name
     given = job.parameters | ({"out_dir": str(draft)} if "out_dir" in declared else {})
     when, started = datetime.now(UTC), time.monotonic()
-    execute(job.notebook, copy, given, name=job.name, show_progress=show_progress)
+    execute(job.notebook, copy, given, name=job.name, supervision=supervision)
     seconds = time.monotonic() - started
 
     notebook = nbformat.read(copy, 4)
     _forget_out_dir(notebook)
-    has_pictures = not formats or add_pictures(notebook, draft / "figures", formats)
+    has_pictures = not formats or add_pictures(notebook, draft / "figures", formats, supervision.stop)
+    supervision.check()
     nbformat.write(notebook, copy)
     write_report(notebook, draft / "report.html", f"ridekit: {job.name}")
     defaults = {name: parameter.default for name, parameter in declared.items() if name != "out_dir"}

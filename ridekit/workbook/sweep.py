@@ -17,14 +17,13 @@ import pandas as pd
 from ridekit.checks import InputError, check_range
 from ridekit.data.downloads import unzip
 from ridekit.workbook.catalog import Job, plan
-from ridekit.workbook.claims import COLUMNS
+from ridekit.workbook.claims import COLUMNS, SHARED
 from ridekit.workbook.provenance import text_hash
 from ridekit.workbook.runner import check_replaceable, replace_run
 from ridekit.workbook.stored import load_run, write_info
 from ridekit.workbook.tables import write_csv
 
 MAX_POINTS = 10_000
-SHARED = "Timed while other workers shared the machine."
 
 
 @dataclass(frozen=True)

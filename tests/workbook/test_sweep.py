@@ -9,7 +9,8 @@ import pytest
 
 from ridekit.cli import main
 from ridekit.workbook.catalog import plan
-from ridekit.workbook.sweep import SHARED, plan_sweep
+from ridekit.workbook.claims import SHARED
+from ridekit.workbook.sweep import plan_sweep
 
 pytest.importorskip("distributed")
 
