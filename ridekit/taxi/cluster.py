@@ -11,8 +11,8 @@ from ridekit.taxi.rows import Rows
 from ridekit.taxi.scans import TRIP, Found, fixed_search, stepwise_search
 
 METHODS = ["is", "ds", "fs", "ipfs", "ipfs_space", "exact"]
-SLOTS = 24
-BLOCK = 3  # a slot holds few trips, so its lists join 3 x 3 segments: fewer rows to visit
+SLOTS = 48
+BLOCK = 4  # a slot holds few trips, so its lists join 4 x 4 segments: fewer rows to visit
 
 
 class Cluster:

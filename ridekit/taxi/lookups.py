@@ -1,5 +1,7 @@
 """The two searches that read the segment index: IPFS (Algorithm 2) and the exact search. They answer as scans do."""
 
+from typing import Any
+
 import numpy as np
 from numba import njit
 
@@ -7,6 +9,8 @@ from ridekit.taxi.index import EARLY, FROM_X, FROM_Y, LAST_PICKUP, LATE, PICKUPS
 from ridekit.taxi.scans import Found, cell, keep_marked, unsigned, with_room
 
 _MARGIN_M, _MARGIN_S = 1e-3, 1.0  # keep rounding from hiding a segment, or a ride that is just in time
+single: Any = np.float32
+_NEVER = single(1e30)
 
 
 @njit(cache=True, inline="always", error_model="numpy")
@@ -71,29 +75,36 @@ def indexed_search(entries: np.ndarray, starts: np.ndarray, shape: Shape, querie
 def _could_share(trips: np.ndarray, count: int, query: np.void, pace: float, shares: np.ndarray) -> None:
     """Whether each trip and the query could ride together at top speed, in any of the four sequences.
 
-    The seeker goes from o to d and the trip from i to j. With no branch, the loop runs on several trips at once.
+    The seeker goes from o to d and the trip from i to j, and seconds count from the query's start. With no branch, and
+    in single precision, the loop runs on many trips at once.
     """
-    ox, oy, dx, dy, early = query["from_x"], query["from_y"], query["to_x"], query["to_y"], query["early"]
-    last_pickup, late = query["last_pickup"] + _MARGIN_S, query["late"] + _MARGIN_S
-    od = _seconds(dx - ox, dy - oy, pace)
+    ox, oy, start = query["from_x"], query["from_y"], query["early"]
+    dx, dy, rate = single(query["to_x"] - ox), single(query["to_y"] - oy), single(pace)
+    last_pickup, late = _deadline(query["last_pickup"] - start), _deadline(query["late"] - start)
+    od = _seconds(dx, dy, rate)
     for at in range(count):
-        ix, iy, jx, jy = trips[FROM_X, at], trips[FROM_Y, at], trips[TO_X, at], trips[TO_Y, at]
-        io, oj = _seconds(ix - ox, iy - oy, pace), _seconds(jx - ox, jy - oy, pace)
-        di, dj = _seconds(ix - dx, iy - dy, pace), _seconds(jx - dx, jy - dy, pace)
-        ij, due = _seconds(jx - ix, jy - iy, pace), trips[LATE, at] + _MARGIN_S
-        at_o, at_i = max(trips[EARLY, at] + io, early), max(early + io, trips[EARLY, at])
-        first = (at_o + od <= late) & (at_o + od + dj <= due)
-        second = (at_o + oj <= due) & (at_o + oj + dj <= late)
-        third = (at_i + di <= late) & (at_i + di + dj <= due)
-        fourth = (at_i + ij <= due) & (at_i + ij + dj <= late)
-        seeker_joins = (at_o <= last_pickup) & (first | second)
-        shares[at] = seeker_joins | ((at_i <= trips[LAST_PICKUP, at] + _MARGIN_S) & (third | fourth))
+        ix, iy = single(trips[FROM_X, at] - ox), single(trips[FROM_Y, at] - oy)
+        jx, jy = single(trips[TO_X, at] - ox), single(trips[TO_Y, at] - oy)
+        io, oj, ij = _seconds(ix, iy, rate), _seconds(jx, jy, rate), _seconds(jx - ix, jy - iy, rate)
+        di, dj = _seconds(ix - dx, iy - dy, rate), _seconds(jx - dx, jy - dy, rate)
+        early, due = single(trips[EARLY, at] - start), _deadline(trips[LATE, at] - start)
+        at_o, at_i = max(early + io, single(0)), max(io, early)
+        at_o = at_o if at_o <= last_pickup else _NEVER
+        at_i = at_i if at_i <= _deadline(trips[LAST_PICKUP, at] - start) else _NEVER
+        # Whoever gets in second, the earliest arrival at the first drop-off decides.
+        at_d, at_j = min(at_o + od, at_i + di), min(at_o + oj, at_i + ij)
+        shares[at] = (at_d <= min(late, due - dj)) | (at_j <= min(due, late - dj))
 
 
 @njit(cache=True, inline="always")
 def _seconds(east: float, north: float, pace: float) -> float:
-    """Single precision is ample within the margin, and its roots are far quicker."""
-    return np.sqrt(np.float32(east * east + north * north)) * pace
+    return np.sqrt(east * east + north * north) * pace
+
+
+@njit(cache=True, inline="always")
+def _deadline(seconds: float) -> float:
+    """A little later, by more than single precision can lose however far off it is."""
+    return single(seconds) * single(1 + 1e-6) + single(_MARGIN_S)
 
 
 @njit(cache=True, error_model="numpy")
@@ -103,18 +114,20 @@ def exact_search(
     """Every taxi that could carry the seeker together with one of its trips, if no metre takes under `pace` seconds."""
     found, ends, used = np.empty(0, np.int32), np.empty(len(queries), np.int64), 0
     marks, examined = np.zeros(taxis, np.int32), np.zeros(len(queries), np.int64)
-    lists, shares = np.empty(shape.slots + 1, np.uint64), np.empty(entries.shape[3], np.bool_)
-    near = np.empty(entries.shape[3] * len(lists), np.uint32)
+    lists, shares = np.empty(shape.slots + 1, np.uint64), np.zeros(entries.shape[3] // 8 * 8 + 8, np.uint8)
+    near, eights = np.empty(entries.shape[3] * len(lists), np.uint32), shares.view(np.uint64)
     for number in range(len(queries)):
         query, hits = queries[number], unsigned(0)
         for step in range(lists_to_read(query.early - _MARGIN_S, query.late + _MARGIN_S, shape.slots, lists)):
             trips, count = entries[PICKUPS, lists[step]], starts[PICKUPS, lists[step], -1]
             examined[number] += count
             _could_share(trips, count, query, pace, shares)
-            for at in range(unsigned(count)):
-                if shares[at]:
-                    near[hits] = trips[TAXI, at]
-                    marks[near[hits]], hits = number + 1, hits + unsigned(1)
+            for first in range(0, count, 8):  # few trips pass, so most groups of eight are skipped whole
+                if eights[unsigned(first // 8)]:
+                    for at in range(unsigned(first), unsigned(min(first + 8, count))):
+                        if shares[at]:
+                            near[hits] = trips[TAXI, at]
+                            marks[near[hits]], hits = number + 1, hits + unsigned(1)
         if used + hits > len(found):
             found = with_room(found, used, hits)
         used = ends[number] = keep_marked(near, hits, marks, number + 1, found, used)

@@ -76,6 +76,18 @@ def test_ipfs_equals_fs_and_exact_equals_a_scan(seed, network, size, live, span_
         assert fleet.rank(request, fleet.candidates([request], method="exact").rows) == fleet.rank(request)
 
 
+@given(st.sampled_from([0, 1.7e9]), st.floats(0, 3e8), st.floats(-0.01, 0))
+def test_exact_keeps_a_ride_that_is_just_in_time_however_far_off(now, ahead_s, lon):
+    # The seeker's windows stay open for years. The companion can wait for nobody, and passes both of their stops.
+    road, day = rk.StraightLines(circuity=1), {"stop": [0, 1], "lat": 0.0}
+    booked = pd.DataFrame({"trip_id": "companion", "lon": [lon, 0.05], "time": now + ahead_s, **day})
+    fleet = Fleet(booked, road, max_wait_s=0, max_delay_s=0.001)
+    seeker = pd.DataFrame({"trip_id": "seeker", "lon": [0.01, 0.04], "time": now, "latest": now + 4e8, **day})
+    (request,) = fleet.requests(seeker)
+    assert len(fleet.rank(request)) == 1
+    assert found(fleet, request, "exact") == [0]
+
+
 @pytest.mark.parametrize("method", ["is", "ds", "fs", "ipfs", "ipfs_space", "exact"])
 def test_clusters_and_batches_change_no_answer(method):
     trips = CITY.trips(700)
