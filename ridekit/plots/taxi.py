@@ -24,11 +24,13 @@ SEARCHES = {
 SEEKER, COMPANION = COLORS["taxi"], PALETTE[0]
 
 
-def add_spread(figure: go.Figure, values: pd.Series, name: str, color: str, **options: Any) -> go.Figure:
-    """The mean of `values` at each label of their index, over a band from the least to the greatest."""
+def add_spread(
+    figure: go.Figure, values: pd.Series, name: str, color: str, *, band: bool = True, **options: Any
+) -> go.Figure:
+    """The mean of `values` at each label of their index, over a `band` from the least to the greatest."""
     summary = values.groupby(level=0).agg(["mean", "min", "max"])
-    band = {"low": summary["min"], "high": summary["max"]}
-    return add_series(figure, summary.index, summary["mean"], name, color=color, **band, **options)
+    spread = {"low": summary["min"], "high": summary["max"]} if band else {}
+    return add_series(figure, summary.index, summary["mean"], name, color=color, **spread, **options)
 
 
 def add_searches(figure: go.Figure, probes: pd.DataFrame, column: str, methods: Sequence[str], **options: Any) -> None:
@@ -49,7 +51,7 @@ def sequences(title: str, km: Mapping[str, Sequence[float]]) -> go.Figure:
     """The four orders of a seeker's stops (`o`, `d`) and a companion's (`i`, `j`), each leg coloured by who rides."""
     orders = ["iodj", "iojd", "oidj", "oijd"]
     names = [f"Sequence {number}: {' → '.join(order)}" for number, order in enumerate(orders, 1)]
-    figure = panels(title, names, x="km east", y="km north", columns=2, height=540)
+    figure = panels(title, names, x="km east", y="km north", columns=2, height=600)
     riders = {(True, False): ("seeker", SEEKER), (False, True): ("companion", COMPANION), (True, True): ("both", INK)}
     for number, order in enumerate(orders):
         place = {"row": number // 2 + 1, "col": number % 2 + 1}
@@ -62,7 +64,7 @@ def sequences(title: str, km: Mapping[str, Sequence[float]]) -> go.Figure:
         marker = {"color": [SEEKER, SEEKER, COMPANION, COMPANION], "size": 20}
         look = {"mode": "markers+text", "marker": marker, "textfont_color": "white", "showlegend": False}
         figure.add_scatter(x=x, y=y, text=list("odij"), cliponaxis=False, **look, **place)
-    return figure
+    return figure.update_xaxes(title=None, row=1)
 
 
 def coverage(title: str, seen: np.ndarray) -> go.Figure:
@@ -76,7 +78,7 @@ def coverage(title: str, seen: np.ndarray) -> go.Figure:
     figure = panels(title, subtitles, x=["destination segment", "column, from the west"], y=["origin segment", "row"])
     figure.add_heatmap(x=edges, y=edges, z=(100 * blocks).round().astype(np.uint8), coloraxis="coloraxis", row=1, col=1)
     figure.add_heatmap(z=(100 * seen.mean(axis=1)).round(1).reshape(size, size), coloraxis="coloraxis", row=1, col=2)
-    bar = {"title": "pairs<br>seen (%)", "thickness": 12}
+    bar = {"title": {"text": "pairs seen (%)", "side": "right"}, "thickness": 12}
     return figure.update_layout(coloraxis={"colorscale": "Greys", "cmin": 0, "colorbar": bar}, height=400)
 
 
