@@ -83,9 +83,9 @@ def _draw_streets(figure: go.Figure, roads: RoadNetwork, low: np.ndarray, high: 
     ends = roads.node_points[roads.segments.nodes]
     ends = ends[((ends.max(axis=1) >= low) & (ends.min(axis=1) <= high)).all(axis=1)]
     if len(ends) <= MAX_VECTOR_STREETS:
-        lon, lat = np.concatenate([ends, np.full((len(ends), 1, 2), np.nan)], axis=1).reshape(-1, 2).T
-        line = {"color": STREET, "width": 1}
-        figure.add_scatter(x=lon, y=lat, mode="lines", line=line, hoverinfo="skip", showlegend=False)
+        # One path, since a trace with gaps costs the browser an element for each street.
+        path = "".join("M{:.6f},{:.6f}L{:.6f},{:.6f}".format(*segment) for segment in ends.reshape(-1, 4).tolist())
+        figure.add_shape(type="path", path=path, line={"color": STREET, "width": 1}, layer="below")
         return
     # As lines, a region's streets would weigh megabytes.
     size = 2 * pixels

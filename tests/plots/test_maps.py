@@ -23,5 +23,6 @@ def test_many_streets_become_a_picture(monkeypatch):
     as_lines = plots.base_map("", network)
     monkeypatch.setattr(plots.maps, "MAX_VECTOR_STREETS", 100)
     as_picture = plots.base_map("", network)
-    assert (len(as_lines.data), len(as_picture.data), len(as_picture.layout.images)) == (1, 0, 1)
+    assert as_lines.layout.shapes[0].path.count("M") == len(network.segments.nodes) and not as_lines.layout.images
+    assert [shape.type for shape in as_picture.layout.shapes] == ["line"] and len(as_picture.layout.images) == 1
     assert len(as_picture.to_json()) < len(as_lines.to_json())
