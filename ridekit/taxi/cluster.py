@@ -1,12 +1,11 @@
 """An object cluster (Definition 5): some taxis' scheduled trips, with their indexes, and the searches over them."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
+from ridekit.taxi.exact import exact_search
 from ridekit.taxi.grid import Grid
-from ridekit.taxi.index import DROPOFFS, PICKUPS, SegmentIndex, Shape
-from ridekit.taxi.lookups import exact_search, indexed_search
+from ridekit.taxi.index import DROPOFFS, PICKUPS, SOLE, SegmentIndex, Shape
+from ridekit.taxi.lookups import indexed_search
 from ridekit.taxi.rows import Rows
 from ridekit.taxi.scans import TRIP, Found, fixed_search, stepwise_search
 
@@ -18,7 +17,7 @@ BLOCK = 4  # a slot holds few trips, so its lists join 4 x 4 segments: fewer row
 class Cluster:
     """An index is built by the first search that needs it, and kept up to date from then on.
 
-    The paper's index lists every drop-off. The one by time lists only those of taxis with several trips.
+    The paper's index lists every trip's pickup and drop-off. The one by time does so only for taxis with several trips.
     """
 
     def __init__(self, grid: Grid) -> None:
@@ -36,14 +35,14 @@ class Cluster:
         for row, (taxi, trip) in enumerate(zip(trips["taxi"].tolist(), trips["trip"].tolist()), first):
             self.row_of[trip] = row
             self.trips_of.setdefault(taxi, []).append(trip)
-            for index, number, side in self._entries(taxi, trip):
-                index.add(self.trips.all, self.row_of[number], side)
+            if self.indexes:
+                self._relist(self.trips_of[taxi][:-1], self.trips_of[taxi])
 
     def remove(self, taxi: int, trip: int) -> None:
         trips, last = self.trips.all, len(self.trips) - 1
-        for index, number, side in self._entries(taxi, trip):
-            index.remove(trips, self.row_of[number], side)
+        before = self.trips_of[taxi].copy()
         self.trips_of[taxi].remove(trip)
+        self._relist(before, self.trips_of[taxi])
         row = self.row_of[int(trips[last]["trip"])] = self.row_of[trip]
         del self.row_of[trip]
         trips[row], self.spans[:, row] = trips[last], self.spans[:, last]
@@ -56,24 +55,29 @@ class Cluster:
             return stepwise_search(self.trips.all, self.spans, queries, taxis, self.frame, method == "is")
         index = self._index(by_time=method != "ipfs_space")
         if method == "exact":
-            return exact_search(index.entries, index.starts, index.shape, queries, taxis, pace)
-        return indexed_search(index.entries, index.starts, index.shape, queries, taxis)
+            return exact_search(index.lists, index.shape, queries, taxis, pace)
+        return indexed_search(index.lists, index.shape, queries, taxis)
 
-    def _entries(self, taxi: int, trip: int) -> Iterator[tuple[SegmentIndex, int, int]]:
-        """The entries that come and go with one of a taxi's trips, as index, trip and side."""
-        own = self.trips_of[taxi]
+    def _relist(self, before: list[int], after: list[int]) -> None:
+        """Bring the indexes from one of a taxi's lists of trips to the next."""
         for by_time, index in self.indexes.items():
-            yield index, trip, PICKUPS
-            if not by_time or len(own) > 2:
-                yield index, trip, DROPOFFS
-            elif len(own) == 2:
-                yield from ((index, number, DROPOFFS) for number in own)
+            old, new = _entries(before, by_time), _entries(after, by_time)
+            for change, entries in (index.remove, old - new), (index.add, new - old):
+                for trip, kind in sorted(entries):
+                    change(self.trips.all, self.row_of[trip], kind)
 
     def _index(self, *, by_time: bool) -> SegmentIndex:
         if by_time not in self.indexes:
             width, height, size = self.frame
             shape = Shape(width, height, -(-size // BLOCK), SLOTS) if by_time else Shape(width, height, size, 1)
             trips = self.trips.all
-            several = np.bincount(trips["taxi"])[trips["taxi"]] > 1
-            self.indexes[by_time] = SegmentIndex(trips, trips[several] if by_time else trips, shape)
+            sole = by_time & (np.bincount(trips["taxi"])[trips["taxi"]] == 1)
+            kinds = {SOLE: trips[sole], PICKUPS: trips[~sole], DROPOFFS: trips[~sole]}
+            self.indexes[by_time] = SegmentIndex(kinds, shape)
         return self.indexes[by_time]
+
+
+def _entries(trips: list[int], by_time: bool) -> set[tuple[int, int]]:
+    """The entries of a taxi with these trips, as trip and kind of list."""
+    kinds = [SOLE] if by_time and len(trips) == 1 else [PICKUPS, DROPOFFS]
+    return {(trip, kind) for trip in trips for kind in kinds}

@@ -1,11 +1,13 @@
 """The segment index, and its upkeep.
 
-A list holds trips in order of segment, so that a row of neighbouring segments is one slice of it. Pickups and
-drop-offs have separate lists. So has each slot of the day: one for the trips that start in it, and one for those
+A list holds trips in order of segment, so that a row of neighbouring segments is one slice of it. There are three
+kinds: pickups, drop-offs, and sole trips. A taxi's sole trip is listed once, at its pickup, since that entry holds the
+drop-off too. Each slot of the day has two lists of each kind: one for the trips that start in it, and one for those
 that run on into it. A query reads what runs on into its first slot, and what starts in any of its slots. Slots wrap
 round at a day, and every entry is checked again, so the lists only have to miss nothing.
 """
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +16,10 @@ from numba import njit
 from ridekit.taxi.scans import cell
 
 DAY_S = 86_400.0
-PICKUPS, DROPOFFS = 0, 1
+SOLE, PICKUPS, DROPOFFS = KINDS = range(3)
 FROM_X, FROM_Y, TO_X, TO_Y, EARLY, LATE, LAST_PICKUP, TAXI, NUMBER = COLUMNS = range(9)
+LANES = 16
+"""A list has room for a multiple of this many entries, so that vector instructions may read past its end."""
 
 
 class Shape(NamedTuple):
@@ -25,93 +29,117 @@ class Shape(NamedTuple):
     slots: int
 
 
+class Lists(NamedTuple):
+    starts: np.ndarray
+    """Kind x list x segment: each segment's first position."""
+    entries: np.ndarray
+    """Kind x list x column x position."""
+    rough: np.ndarray
+    """The columns before `TAXI` again, in single precision, of which a processor takes twice as many at once."""
+
+
 class SegmentIndex:
-    """The pickups of some trips and the drop-offs of others. With one slot, and all trips twice, it is the paper's.
+    """The `trips` of each kind. With one slot, and every trip among both pickups and drop-offs, it is the paper's."""
 
-    `entries` is side x list x column x position, and `starts` gives each segment's first position in each list.
-    """
+    def __init__(self, trips: Mapping[int, np.ndarray], shape: Shape) -> None:
+        starts = np.zeros((len(KINDS), 2 * shape.slots, shape.size**2 + 1), np.int32)
+        for kind in trips:
+            _count(starts, trips[kind], kind, shape)
+        np.cumsum(starts, axis=2, out=starts)
+        room = (starts.max() * 5 // 4 // LANES + 1) * LANES
+        entries = np.zeros((*starts.shape[:2], len(COLUMNS), room))
+        self.shape, self.lists = shape, Lists(starts, entries, np.zeros((*starts.shape[:2], TAXI, room), np.float32))
+        for kind in trips:
+            _fill(self.lists, trips[kind], kind, shape)
 
-    def __init__(self, pickups: np.ndarray, dropoffs: np.ndarray, shape: Shape) -> None:
-        self.shape = shape
-        self.starts = np.zeros((2, 2 * shape.slots, shape.size**2 + 1), np.int32)
-        for side, trips in enumerate((pickups, dropoffs)):
-            _count(self.starts, trips, side, shape)
-        np.cumsum(self.starts, axis=2, out=self.starts)
-        self.entries = np.zeros((2, 2 * shape.slots, len(COLUMNS), self.starts.max() * 5 // 4 + 17))
-        for side, trips in enumerate((pickups, dropoffs)):
-            _fill(self.entries, self.starts, trips, side, shape)
+    def add(self, trips: np.ndarray, row: int, kind: int) -> None:
+        starts, *tables = self.lists
+        room = tables[0].shape[3]
+        if _add(self.lists, trips, row, kind, self.shape) == room:
+            self.lists = Lists(starts, *(np.pad(table, [(0, 0)] * 3 + [(0, room)]) for table in tables))
 
-    def add(self, trips: np.ndarray, row: int, side: int) -> None:
-        room = self.entries.shape[3]
-        if _add(self.entries, self.starts, trips, row, side, self.shape) == room:
-            self.entries = np.pad(self.entries, [(0, 0)] * 3 + [(0, room)])
+    def remove(self, trips: np.ndarray, row: int, kind: int) -> None:
+        _remove(self.lists, trips, row, kind, self.shape)
 
-    def remove(self, trips: np.ndarray, row: int, side: int) -> None:
-        _remove(self.entries, self.starts, trips, row, side, self.shape)
+
+@njit(cache=True, inline="always")
+def in_slots(seconds: float, slots: int) -> float:
+    return seconds * (slots / DAY_S)
 
 
 @njit(cache=True, inline="always")
 def _slots(early: float, late: float, slots: int) -> tuple[int, int]:
     """The first slot that a period meets, and how many it meets."""
-    first, last = np.floor(early * (slots / DAY_S)), np.floor(late * (slots / DAY_S))
+    first, last = np.floor(in_slots(early, slots)), np.floor(in_slots(late, slots))
     return int(first) % slots, int(min(last - first + 1, slots + 1))
 
 
 @njit(cache=True, inline="always")
-def lists_to_read(early: float, late: float, slots: int, lists: np.ndarray) -> int:
-    """Fill `lists` with those that hold every trip which meets a period, and count them."""
+def lists_to_read(early: float, late: float, slots: int, numbers: np.ndarray) -> int:
+    """Fill `numbers` with the lists that hold every trip which meets a period, and count them."""
     first, count = _slots(early, late, slots)
-    lists[0] = 2 * first + 1
+    numbers[0] = 2 * first + 1
     for step in range(min(count, slots)):
-        lists[step + 1] = 2 * (first + step - (slots if first + step >= slots else 0))
+        numbers[step + 1] = 2 * (first + step - (slots if first + step >= slots else 0))
     return min(count, slots) + 1
 
 
 @njit(cache=True)
-def _home(trip: np.void, side: int, shape: Shape) -> tuple[list[int], int]:
-    """The lists that hold one end of a trip, and its segment in them."""
+def _home(trip: np.void, kind: int, shape: Shape) -> tuple[list[int], int]:
+    """The lists of one kind that hold a trip, and its segment in them."""
     first, count = _slots(trip["early"], trip["late"], shape.slots)
-    lists = [2 * ((first + step) % shape.slots) + (step > 0) for step in range(count if shape.slots > 1 else 1)]
-    x, y = (trip["from_x"], trip["from_y"]) if side == PICKUPS else (trip["to_x"], trip["to_y"])
-    return lists, cell(y, shape.height, shape.size) * shape.size + cell(x, shape.width, shape.size)
+    numbers = [2 * ((first + step) % shape.slots) + (step > 0) for step in range(count if shape.slots > 1 else 1)]
+    x, y = (trip["to_x"], trip["to_y"]) if kind == DROPOFFS else (trip["from_x"], trip["from_y"])
+    return numbers, cell(y, shape.height, shape.size) * shape.size + cell(x, shape.width, shape.size)
 
 
 @njit(cache=True)
-def _write(listed: np.ndarray, at: int, trip: np.void) -> None:
-    listed[FROM_X, at], listed[FROM_Y, at] = trip["from_x"], trip["from_y"]
-    listed[TO_X, at], listed[TO_Y, at] = trip["to_x"], trip["to_y"]
-    listed[EARLY, at], listed[LATE, at], listed[LAST_PICKUP, at] = trip["early"], trip["late"], trip["last_pickup"]
-    listed[TAXI, at], listed[NUMBER, at] = trip["taxi"], trip["trip"]
+def _write(lists: Lists, kind: int, number: int, at: int, trip: np.void) -> None:
+    entry = lists.entries[kind, number, :, at]
+    entry[FROM_X], entry[FROM_Y], entry[TO_X], entry[TO_Y] = trip["from_x"], trip["from_y"], trip["to_x"], trip["to_y"]
+    entry[EARLY], entry[LATE], entry[LAST_PICKUP] = trip["early"], trip["late"], trip["last_pickup"]
+    entry[TAXI], entry[NUMBER] = trip["taxi"], trip["trip"]
+    for column in range(TAXI):
+        lists.rough[kind, number, column, at] = entry[column]
+
+
+@njit(cache=True, inline="always")
+def _shift(lists: Lists, kind: int, number: int, first: int, last: int, step: int) -> None:
+    """Fill the positions from `first` towards `last`, each from its neighbour a `step` on."""
+    for column in lists.entries[kind, number]:
+        for at in range(first, last, step):
+            column[at] = column[at + step]
+    for rough in lists.rough[kind, number]:
+        for at in range(first, last, step):
+            rough[at] = rough[at + step]
 
 
 @njit(cache=True)
-def _count(starts: np.ndarray, trips: np.ndarray, side: int, shape: Shape) -> None:
+def _count(starts: np.ndarray, trips: np.ndarray, kind: int, shape: Shape) -> None:
     for trip in trips:
-        lists, segment = _home(trip, side, shape)
-        for number in lists:
-            starts[side, number, segment] += 1
+        numbers, segment = _home(trip, kind, shape)
+        for number in numbers:
+            starts[kind, number, segment] += 1
 
 
 @njit(cache=True)
-def _fill(entries: np.ndarray, starts: np.ndarray, trips: np.ndarray, side: int, shape: Shape) -> None:
-    """`starts` comes in at each segment's end. Filling backwards leaves it at the start."""
+def _fill(lists: Lists, trips: np.ndarray, kind: int, shape: Shape) -> None:
+    """The starts come in at each segment's end. Filling backwards leaves them at its start."""
     for trip in trips:
-        lists, segment = _home(trip, side, shape)
-        for number in lists:
-            starts[side, number, segment] -= 1
-            _write(entries[side, number], starts[side, number, segment], trip)
+        numbers, segment = _home(trip, kind, shape)
+        for number in numbers:
+            lists.starts[kind, number, segment] -= 1
+            _write(lists, kind, number, lists.starts[kind, number, segment], trip)
 
 
 @njit(cache=True)
-def _add(entries: np.ndarray, starts: np.ndarray, trips: np.ndarray, row: int, side: int, shape: Shape) -> int:
+def _add(lists: Lists, trips: np.ndarray, row: int, kind: int, shape: Shape) -> int:
     """Returns the length of the longest list that grew."""
-    (lists, segment), longest = _home(trips[row], side, shape), 0
-    for number in lists:
-        listed, bounds = entries[side, number], starts[side, number]
-        for column in listed:
-            for position in range(bounds[-1], bounds[segment + 1], -1):
-                column[position] = column[position - 1]
-        _write(listed, bounds[segment + 1], trips[row])
+    (numbers, segment), longest = _home(trips[row], kind, shape), 0
+    for number in numbers:
+        bounds = lists.starts[kind, number]
+        _shift(lists, kind, number, bounds[-1], bounds[segment + 1], -1)
+        _write(lists, kind, number, bounds[segment + 1], trips[row])
         for later in range(segment + 1, len(bounds)):
             bounds[later] += 1
         longest = max(longest, bounds[-1])
@@ -119,15 +147,13 @@ def _add(entries: np.ndarray, starts: np.ndarray, trips: np.ndarray, row: int, s
 
 
 @njit(cache=True)
-def _remove(entries: np.ndarray, starts: np.ndarray, trips: np.ndarray, row: int, side: int, shape: Shape) -> None:
-    lists, segment = _home(trips[row], side, shape)
-    for number in lists:
-        listed, bounds = entries[side, number], starts[side, number]
+def _remove(lists: Lists, trips: np.ndarray, row: int, kind: int, shape: Shape) -> None:
+    numbers, segment = _home(trips[row], kind, shape)
+    for number in numbers:
+        bounds = lists.starts[kind, number]
         gone = bounds[segment]
-        while listed[NUMBER, gone] != trips[row].trip:
+        while lists.entries[kind, number, NUMBER, gone] != trips[row].trip:
             gone += 1
-        for column in listed:
-            for position in range(gone, bounds[-1] - 1):
-                column[position] = column[position + 1]
+        _shift(lists, kind, number, gone, bounds[-1] - 1, 1)
         for later in range(segment + 1, len(bounds)):
             bounds[later] -= 1

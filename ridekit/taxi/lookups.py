@@ -1,16 +1,25 @@
-"""The two searches that read the segment index: IPFS (Algorithm 2) and the exact search. They answer as scans do."""
-
-from typing import Any
+"""IPFS (Algorithm 2): the taxis of FS, from the segment index."""
 
 import numpy as np
 from numba import njit
 
-from ridekit.taxi.index import EARLY, FROM_X, FROM_Y, LAST_PICKUP, LATE, PICKUPS, TAXI, TO_X, TO_Y, Shape, lists_to_read
-from ridekit.taxi.scans import Found, cell, keep_marked, unsigned, with_room
+from ridekit.taxi.index import (
+    DROPOFFS,
+    EARLY,
+    FROM_X,
+    LATE,
+    PICKUPS,
+    SOLE,
+    TAXI,
+    TO_X,
+    Lists,
+    Shape,
+    in_slots,
+    lists_to_read,
+)
+from ridekit.taxi.scans import Found, cell, keep_marked, signed, unsigned, with_room
 
-_MARGIN_M, _MARGIN_S = 1e-3, 1.0  # keep rounding from hiding a segment, or a ride that is just in time
-single: Any = np.float32
-_NEVER = single(1e30)
+_MARGIN_M = 1e-3  # keeps rounding from hiding a segment
 
 
 @njit(cache=True, inline="always", error_model="numpy")
@@ -27,108 +36,65 @@ def _disc(x: float, y: float, radius: float, shape: Shape, spans: np.ndarray) ->
     return highest - lowest + 1
 
 
+@njit(cache=True, inline="always")
+def _within(entries: np.ndarray, kind: int, listed: int, at: int, east: int, disc: tuple[float, float, float]) -> bool:
+    """Whether an entry's pickup or drop-off, by its column `east`, is in a disc: a centre and a squared radius."""
+    x, y, reach = disc
+    return (entries[kind, listed, east, at] - x) ** 2 + (entries[kind, listed, east + 1, at] - y) ** 2 <= reach
+
+
+@njit(cache=True, inline="always")
+def _meets(entries: np.ndarray, kind: int, listed: int, at: int, early: float, late: float) -> bool:
+    return (entries[kind, listed, EARLY, at] <= late) & (entries[kind, listed, LATE, at] >= early)
+
+
 @njit(cache=True, error_model="numpy")
-def indexed_search(entries: np.ndarray, starts: np.ndarray, shape: Shape, queries: np.ndarray, taxis: int) -> Found:
+def indexed_search(lists: Lists, shape: Shape, queries: np.ndarray, taxis: int) -> Found:
     """The taxis of `fixed_search`, from the segments and slots that the query can meet.
 
-    A pickup's entry holds the trip's drop-off too, so the drop-off lists need only the taxis with several trips.
+    The segments have already sieved a sole trip by its pickup, so it is tested first by its drop-off. Any other taxi
+    needs a hit among the pickups and one among the drop-offs.
     """
+    starts, entries, _ = lists
     found, ends, used = np.empty(0, np.int32), np.empty(len(queries), np.int64), 0
     marks, examined = np.zeros(taxis, np.int32), np.zeros(len(queries), np.int64)
-    lists, spans = np.empty(shape.slots + 1, np.uint64), np.empty((shape.size, 2), np.uint64)
-    near, arriving = np.empty(entries.shape[3], np.uint32), np.empty(2 * entries.shape[3] * len(lists), np.uint32)
+    numbers, spans = np.empty(shape.slots + 1, np.uint64), np.empty((shape.size, 2), np.uint64)
+    near, arriving = np.empty(entries.shape[3], np.uint32), np.empty(entries.shape[3] * len(numbers), np.uint32)
     for number in range(len(queries)):
-        query, arrivals, read = queries[number], unsigned(0), unsigned(0)
-        early, late, to_x, to_y, reach = query.early, query.late, query.to_x, query.to_y, query.radius**2
-        count = lists_to_read(early, late, shape.slots, lists)
-        for side in range(2):
-            x, y = (query.from_x, query.from_y) if side == PICKUPS else (to_x, to_y)
-            east, north = (FROM_X, FROM_Y) if side == PICKUPS else (TO_X, TO_Y)
-            rows = 0
+        query, arrivals, read, rows = queries[number], unsigned(0), unsigned(0), 0
+        origin, destination = (query.from_x, query.from_y, query.radius**2), (query.to_x, query.to_y, query.radius**2)
+        early, late, first_slot = query.early, query.late, np.floor(in_slots(query.early, shape.slots))
+        count = lists_to_read(early, late, shape.slots, numbers)
+        if used + taxis >= len(found):
+            found = with_room(found, used, taxis + 1)
+        for kind in range(unsigned(len(starts))):
+            east, disc = (FROM_X, origin) if kind == PICKUPS else (TO_X, destination)
+            (x, y, _), rows = (destination, 0) if kind == DROPOFFS else (origin, rows)
             for step in range(count):
-                listed, hits = lists[step], unsigned(0)
-                if starts[side, listed, -1] == 0:
+                listed, hits = numbers[step], unsigned(0)
+                if starts[kind, listed, -1] == 0:
                     continue
                 rows = rows or _disc(x, y, query.radius, shape, spans)
-                trips, bounds = entries[side, listed], starts[side, listed]
-                for row in range(rows):
-                    first, last = unsigned(bounds[spans[row, 0]]), unsigned(bounds[spans[row, 1]])
-                    read += last - first
-                    for at in range(first, last):
-                        within = (trips[east, at] - x) ** 2 + (trips[north, at] - y) ** 2 <= reach
+                for row in range(unsigned(rows)):
+                    first, last = starts[kind, listed, spans[row, 0]], starts[kind, listed, spans[row, 1]]
+                    read += unsigned(last - first)
+                    for at in range(unsigned(first), unsigned(last)):
                         near[hits] = at
-                        hits += unsigned(within & (trips[EARLY, at] <= late) & (trips[LATE, at] >= early))
+                        hits += unsigned(_within(entries, kind, listed, at, east, disc))
+                if kind == SOLE:
+                    for hit in range(hits):
+                        at = near[hit]
+                        # When slots wrap, a trip can be in two of the lists. It counts in the one for its own day.
+                        own = (in_slots(entries[kind, listed, EARLY, at], shape.slots) < first_slot) == (step == 0)
+                        meets = _meets(entries, kind, listed, at, early, late)
+                        found[unsigned(used)] = entries[kind, listed, TAXI, at]
+                        used += signed(own & meets & _within(entries, kind, listed, at, FROM_X, origin))
+                    continue
                 for hit in range(hits):
-                    at = near[hit]
-                    taxi = arriving[arrivals] = unsigned(int(trips[TAXI, at]))
-                    arrivals += unsigned((trips[TO_X, at] - to_x) ** 2 + (trips[TO_Y, at] - to_y) ** 2 <= reach)
-                    if side == PICKUPS:
-                        marks[taxi] = number + 1
-        if used + arrivals > len(found):
-            found = with_room(found, used, arrivals)
+                    taxi = arriving[arrivals] = unsigned(int(entries[kind, listed, TAXI, near[hit]]))
+                    meets = _meets(entries, kind, listed, near[hit], early, late)
+                    arrivals += unsigned(meets & (kind == DROPOFFS))
+                    marks[taxi] = max(marks[taxi], (meets & (kind == PICKUPS)) * (number + 1))
         used = keep_marked(arriving, arrivals, marks, number + 1, found, used)
         ends[number], examined[number] = used, read
-    return found[:used], ends, examined, np.zeros_like(ends)
-
-
-@njit(cache=True, fastmath=True)
-def _could_share(trips: np.ndarray, count: int, query: np.void, pace: float, shares: np.ndarray) -> None:
-    """Whether each trip and the query could ride together at top speed, in any of the four sequences.
-
-    The seeker goes from o to d and the trip from i to j, and seconds count from the query's start. With no branch, and
-    in single precision, the loop runs on many trips at once.
-    """
-    ox, oy, start = query["from_x"], query["from_y"], query["early"]
-    dx, dy, rate = single(query["to_x"] - ox), single(query["to_y"] - oy), single(pace)
-    last_pickup, late = _deadline(query["last_pickup"] - start), _deadline(query["late"] - start)
-    od = _seconds(dx, dy, rate)
-    for at in range(count):
-        ix, iy = single(trips[FROM_X, at] - ox), single(trips[FROM_Y, at] - oy)
-        jx, jy = single(trips[TO_X, at] - ox), single(trips[TO_Y, at] - oy)
-        io, oj, ij = _seconds(ix, iy, rate), _seconds(jx, jy, rate), _seconds(jx - ix, jy - iy, rate)
-        di, dj = _seconds(ix - dx, iy - dy, rate), _seconds(jx - dx, jy - dy, rate)
-        early, due = single(trips[EARLY, at] - start), _deadline(trips[LATE, at] - start)
-        at_o, at_i = max(early + io, single(0)), max(io, early)
-        at_o = at_o if at_o <= last_pickup else _NEVER
-        at_i = at_i if at_i <= _deadline(trips[LAST_PICKUP, at] - start) else _NEVER
-        # Whoever gets in second, the earliest arrival at the first drop-off decides.
-        at_d, at_j = min(at_o + od, at_i + di), min(at_o + oj, at_i + ij)
-        shares[at] = (at_d <= min(late, due - dj)) | (at_j <= min(due, late - dj))
-
-
-@njit(cache=True, inline="always")
-def _seconds(east: float, north: float, pace: float) -> float:
-    return np.sqrt(east * east + north * north) * pace
-
-
-@njit(cache=True, inline="always")
-def _deadline(seconds: float) -> float:
-    """A little later, by more than single precision can lose however far off it is."""
-    return single(seconds) * single(1 + 1e-6) + single(_MARGIN_S)
-
-
-@njit(cache=True, error_model="numpy")
-def exact_search(
-    entries: np.ndarray, starts: np.ndarray, shape: Shape, queries: np.ndarray, taxis: int, pace: float
-) -> Found:
-    """Every taxi that could carry the seeker together with one of its trips, if no metre takes under `pace` seconds."""
-    found, ends, used = np.empty(0, np.int32), np.empty(len(queries), np.int64), 0
-    marks, examined = np.zeros(taxis, np.int32), np.zeros(len(queries), np.int64)
-    lists, shares = np.empty(shape.slots + 1, np.uint64), np.zeros(entries.shape[3] // 8 * 8 + 8, np.uint8)
-    near, eights = np.empty(entries.shape[3] * len(lists), np.uint32), shares.view(np.uint64)
-    for number in range(len(queries)):
-        query, hits = queries[number], unsigned(0)
-        for step in range(lists_to_read(query.early - _MARGIN_S, query.late + _MARGIN_S, shape.slots, lists)):
-            trips, count = entries[PICKUPS, lists[step]], starts[PICKUPS, lists[step], -1]
-            examined[number] += count
-            _could_share(trips, count, query, pace, shares)
-            for first in range(0, count, 8):  # few trips pass, so most groups of eight are skipped whole
-                if eights[unsigned(first // 8)]:
-                    for at in range(unsigned(first), unsigned(min(first + 8, count))):
-                        if shares[at]:
-                            near[hits] = trips[TAXI, at]
-                            marks[near[hits]], hits = number + 1, hits + unsigned(1)
-        if used + hits > len(found):
-            found = with_room(found, used, hits)
-        used = ends[number] = keep_marked(near, hits, marks, number + 1, found, used)
     return found[:used], ends, examined, np.zeros_like(ends)

@@ -4,8 +4,8 @@ Each takes the scheduled trips as rows of `TRIP` and queries as rows of `QUERY`,
 together the taxis found, where each query's taxis end, how many schedule entries each query examined, and the rings
 of segments within which IS or DS found them (0 for other searches).
 
-These and IPFS are tuned alike: the inner loops count hits without branching, and with unsigned
-positions, which spare the check for a negative index.
+These and IPFS are tuned alike: the inner loops take one entry at a time, and count hits without branching and with
+unsigned positions, which spare the check for a negative index.
 """
 
 from typing import Any

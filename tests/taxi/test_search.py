@@ -76,12 +76,19 @@ def test_ipfs_equals_fs_and_exact_equals_a_scan(seed, network, size, live, span_
         assert fleet.rank(request, fleet.candidates([request], method="exact").rows) == fleet.rank(request)
 
 
-@given(st.sampled_from([0, 1.7e9]), st.floats(0, 3e8), st.floats(-0.01, 0))
-def test_exact_keeps_a_ride_that_is_just_in_time_however_far_off(now, ahead_s, lon):
+def test_ipfs_lists_a_taxi_once_though_its_slots_wrap_round():
+    trips = CITY.trips(30)
+    fleet = Fleet(trips, NETWORKS["lines"], max_delay_s=200_000)
+    for request in fleet.requests(trips):
+        assert found(fleet, request, "ipfs") == found(fleet, request, "fs") != []
+
+
+@given(st.sampled_from([0, 1.7e9]), st.floats(0, 3e8), st.floats(-0.01, 0), st.sampled_from([0, -170]))
+def test_exact_keeps_a_ride_that_is_just_in_time_however_far_off(now, ahead_s, lon, grid_lon):
     # The seeker's windows stay open for years. The companion can wait for nobody, and passes both of their stops.
     road, day = rk.StraightLines(circuity=1), {"stop": [0, 1], "lat": 0.0}
     booked = pd.DataFrame({"trip_id": "companion", "lon": [lon, 0.05], "time": now + ahead_s, **day})
-    fleet = Fleet(booked, road, max_wait_s=0, max_delay_s=0.001)
+    fleet = Fleet(booked, road, max_wait_s=0, max_delay_s=0.001, grid=Grid(grid_lon, -0.1, grid_lon + 0.1, 0.1))
     seeker = pd.DataFrame({"trip_id": "seeker", "lon": [0.01, 0.04], "time": now, "latest": now + 4e8, **day})
     (request,) = fleet.requests(seeker)
     assert len(fleet.rank(request)) == 1
