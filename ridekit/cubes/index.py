@@ -1,5 +1,7 @@
 """The index behind the fast Algorithm 2: cubes filed by map cell, and within a cell by time.
 
+A cell has as many equal periods of time as it has cubes, so finding a time in it takes one look-up and no search.
+
 The index only proposes candidates. Each is then put to equation 6 and the direction test, so no answer depends on
 the size of the cells. The kernels index with unsigned integers, which spares numba a test for negative ones.
 """
@@ -22,14 +24,19 @@ ROW = 2**32
 class CubeIndex(NamedTuple):
     size_m: float
     window_s: float
-    period_s: float
+    day_s: float
     """The clock starts again after this long; 0 when times do not wrap."""
     cell_width: float
     cell_height: float
+    first_s: float
+    span_s: float
+    """The periods of each cell divide this long a time after `first_s`."""
     cells: np.ndarray
     """The keys of the cells that hold a cube, ascending."""
     starts: np.ndarray
-    """Where each cell's entries start."""
+    """Where each cell's entries start, and so its periods too."""
+    periods: np.ndarray
+    """Where each period's entries start."""
     cube: np.ndarray
     """The cube of each entry."""
     entry: np.ndarray
@@ -38,16 +45,19 @@ class CubeIndex(NamedTuple):
     """Four rows: the entries' lon, lat, seconds and direction."""
 
 
-def index_cubes(centres: np.ndarray, size_m: float, window_s: float, period_s: float) -> CubeIndex:
+def index_cubes(centres: np.ndarray, size_m: float, window_s: float, day_s: float) -> CubeIndex:
     lat = centres[1]
     usual_lat = float(np.median(lat[:: len(lat) // 1000 + 1])) if len(lat) else 0.0
     width, height = max(lon_reach(usual_lat, size_m), MIN_CELL_DEG), max(size_m / METRES_PER_DEGREE, MIN_CELL_DEG)
     columns, rows = np.floor(centres[:2] / [[width], [height]]).astype(np.int64)
     cell, cells = pd.factorize(rows * ROW + columns, sort=True)
-    cube, starts = group(np.argsort(centres[2]), cell, len(cells))
+    starts = np.append(0, np.bincount(cell).cumsum())
+    first_s, span_s = (float(centres[2].min()), float(np.ptp(centres[2])) + 1) if len(lat) else (0.0, 1.0)
+    cube, periods = group(np.arange(len(lat)), _periods(starts, cell, (centres[2] - first_s) / span_s), len(lat))
     entry = np.empty_like(cube)
     entry[cube] = np.arange(len(cube))
-    return CubeIndex(size_m, window_s, period_s, width, height, cells, starts, cube, entry, centres.take(cube, axis=1))
+    tables = cells, starts, periods.astype(np.uint32), cube, entry, centres.take(cube, axis=1)
+    return CubeIndex(size_m, window_s, day_s, width, height, first_s, span_s, *tables)
 
 
 def meet_cubes(cubes: np.ndarray, index: CubeIndex, labels: np.ndarray, angle_deg: float) -> Meetings:
@@ -57,53 +67,63 @@ def meet_cubes(cubes: np.ndarray, index: CubeIndex, labels: np.ndarray, angle_de
     return _meet(entries, np.argsort(entries), index, labels, angle_deg)
 
 
-@njit(cache=True, nogil=True)
+@njit(cache=True, nogil=True, error_model="numpy")
 def _meet(entries: np.ndarray, order: np.ndarray, index: CubeIndex, labels: np.ndarray, angle_deg: float) -> Meetings:
     spans, found, count = np.empty((len(entries), 2), np.int64), np.empty(0, np.uint32), 0
-    passed = np.empty(len(labels), np.uint8)
+    centres, starts, periods, day_s = index.centres, index.starts, index.periods, index.day_s
+    passed, around = np.empty(len(labels), np.uint8), np.empty(len(starts), np.uint64)
+    last_box, cells = (0, 0, 0, -1), 0
     for query in order:
         if len(found) - count <= len(labels):
             found = with_room(found, count, len(labels))
-        spans[query, 0] = count
-        spans[query, 1] = count = _meet_one(entries[query], index, labels, angle_deg, passed, found, count)
-    return spans, found
-
-
-@njit(cache=True)
-def _meet_one(
-    own: int, index: CubeIndex, labels: np.ndarray, angle_deg: float, passed: np.ndarray, found: np.ndarray, count: int
-) -> int:
-    centres, cells, starts, period = index.centres, index.cells, index.starts, index.period_s
-    lon, lat, seconds, direction = centres[0, own], centres[1, own], centres[2, own], centres[3, own]
-    across, up = lon_reach(lat, index.size_m), index.size_m / METRES_PER_DEGREE
-    west, east, south, north = lon - across, lon + across, lat - up, lat + up
-    left, right = math.floor(west / index.cell_width), math.floor(east / index.cell_width)
-    times, early, late = centres[2], seconds - index.window_s, seconds + index.window_s
-    overhang = period if early < 0 else -period if late > period else 0.0
-    for row in range(math.floor(south / index.cell_height), math.floor(north / index.cell_height) + 1):
-        first_cell, end_cell = _between(cells, 0, len(cells), row * ROW + left - 1, row * ROW + right + 1)
-        for cell in range(first_cell, end_cell):
-            for lap in range(2 if overhang else 1):
-                first, end = _between(
-                    times, starts[cell], starts[cell + 1], early + lap * overhang, late + lap * overhang
-                )
+        own, spans[query, 0] = entries[query], count
+        lon, lat, seconds, direction = centres[0, own], centres[1, own], centres[2, own], centres[3, own]
+        across, up = lon_reach(lat, index.size_m), index.size_m / METRES_PER_DEGREE
+        west, east, south, north = lon - across, lon + across, lat - up, lat + up
+        width, height = index.cell_width, index.cell_height
+        box = math.floor(west / width), math.floor(east / width), math.floor(south / height), math.floor(north / height)
+        if box != last_box:
+            last_box, cells = box, _cells_in(box, index.cells, around)
+        early, late = seconds - index.window_s, seconds + index.window_s
+        overhang = day_s if early < 0 else -day_s if late > day_s else 0.0
+        for _ in range(2 if overhang else 1):
+            low, high = (early - index.first_s) / index.span_s, (late - index.first_s) / index.span_s
+            for near in range(cells):
+                first = uint64(periods[_period(starts, around[near], low)])
+                end = uint64(periods[_period(starts, around[near], high) + uint64(1)])
                 for entry in range(first, end):  # a loop of its own, so that it compiles to vector instructions
-                    x, y = centres[0, entry], centres[1, entry]
-                    inside = (west < x) & (x < east) & (south < y) & (y < north)
+                    x, y, t = centres[0, entry], centres[1, entry], centres[2, entry]
+                    inside = (west < x) & (x < east) & (south < y) & (y < north) & (early < t) & (t < late)
                     passed[entry - first] = inside & similar(direction, centres[3, entry], angle_deg)
                 for entry in range(first, end):
                     found[uint64(count)] = labels[entry]
                     count += passed[entry - first]
-    return count
+            early, late = early + overhang, late + overhang
+        spans[query, 1] = count
+    return spans, found
+
+
+@njit(cache=True, inline="always")
+def _period(starts: np.ndarray, cell: int, share: float) -> int:
+    """The period of a cell that holds a time, given as a share of the span. The outermost reach to infinity."""
+    count = starts[cell + uint64(1)] - starts[cell]
+    return uint64(starts[cell] + int(min(max(share * count, 0.0), count - 1.0)))
 
 
 @njit(cache=True)
-def _between(ascending: np.ndarray, start: int, end: int, low: float, high: float) -> tuple[int, int]:
-    """The part of ``ascending[start:end]``, which is not empty, strictly between `low` and `high`."""
-    first, last, size = uint64(start), uint64(start), uint64(end - start)
-    while size > 1:  # two binary searches in step, with no branch to mispredict
-        half = size >> uint64(1)
-        first += half * uint64(ascending[first + half] <= low)
-        last += half * uint64(ascending[last + half] < high)
-        size -= half
-    return first + uint64(ascending[first] <= low), last + uint64(ascending[last] < high)
+def _periods(starts: np.ndarray, cells: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    periods = np.empty(len(cells), np.int64)
+    for cube in range(len(cells)):
+        periods[cube] = _period(starts, uint64(cells[cube]), shares[cube])
+    return periods
+
+
+@njit(cache=True)
+def _cells_in(box: tuple[int, int, int, int], keys: np.ndarray, cells: np.ndarray) -> int:
+    """Fill `cells` with those in a range of columns and of rows that hold a cube, and count them."""
+    (left, right, bottom, top), count = box, 0
+    for row in range(bottom, top + 1):
+        cell = np.searchsorted(keys, row * ROW + left)
+        while cell < len(keys) and keys[cell] <= row * ROW + right:
+            cells[count], count, cell = cell, count + 1, cell + 1
+    return count
