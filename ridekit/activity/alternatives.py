@@ -21,10 +21,10 @@ COLUMNS = {
 
 
 def serving_places(visits: pd.DataFrame, places: pd.DataFrame, place_kinds: PlaceKinds | None) -> dict[str, np.ndarray]:
-    """For each activity that may move, the rows of the places that serve it."""
-    known = places["activity"].unique().tolist()
-    kinds = {activity: [kind] if isinstance(kind, str) else kind for activity, kind in (place_kinds or {}).items()}
-    unknown = [kind for wanted in kinds.values() for kind in wanted if kind not in known]
+    """For each activity that may move, the rows of the places that serve it. Names match in any letter case."""
+    known, offered = places["activity"].unique().tolist(), places["activity"].map(_folded)
+    kinds = {_folded(name): [kind] if isinstance(kind, str) else kind for name, kind in (place_kinds or {}).items()}
+    unknown = [kind for wanted in kinds.values() for kind in wanted if _folded(kind) not in map(_folded, known)]
     if known and len(unknown) == sum(map(len, kinds.values())) > 0:
         raise InputError(
             f"place_kinds asks for {unknown[0]!r}, but no place is of that kind, or of any other that it names. "
@@ -33,13 +33,17 @@ def serving_places(visits: pd.DataFrame, places: pd.DataFrame, place_kinds: Plac
     if unknown:
         _warn(f"place_kinds names kinds that no place has: {', '.join(map(str, dict.fromkeys(unknown)))}.")
     counts = visits.loc[movable(visits), "activity"].value_counts(sort=False)
-    rows = {name: np.flatnonzero(places["activity"].isin(kinds.get(name, [name]))) for name in counts.index}
+    rows = {name: np.flatnonzero(offered.isin(map(_folded, kinds.get(_folded(name), [name])))) for name in counts.index}
     if unserved := [name for name, served in rows.items() if not len(served)]:
         _warn(
             f"{counts[unserved].sum():,} flexible activities keep their place, because no place serves "
             f"{', '.join(map(str, unserved))}. Name the kinds of place that do with place_kinds."
         )
     return {name: served for name, served in rows.items() if len(served)}
+
+
+def _folded(name: object) -> str:
+    return str(name).casefold()
 
 
 def movable(visits: pd.DataFrame) -> np.ndarray:

@@ -182,8 +182,9 @@ def _places(rows: pd.DataFrame, places: pd.DataFrame | None, place_kinds: PlaceK
     def serves(point: np.ndarray, activity: str, flexible: object) -> bool:
         if places is None or pd.isna(flexible) or not flexible:
             return False
-        kinds = (place_kinds or {}).get(activity, activity)
-        suitable = places[places["activity"].isin(np.atleast_1d(kinds))]
+        named = {str(name).casefold(): kinds for name, kinds in (place_kinds or {}).items()}
+        kinds = [str(kind).casefold() for kind in np.atleast_1d(named.get(str(activity).casefold(), activity))]
+        suitable = places[places["activity"].astype(str).str.casefold().isin(kinds)]
         return bool((haversine_m(lonlat(suitable), point) <= TOLERANCE_M).any())
 
     allowed = np.array(list(map(serves, lonlat(moved), moved["activity"], moved["flexible_place"])), bool)

@@ -185,6 +185,13 @@ def test_row_order_and_named_kinds_change_nothing():
     assert len(plan.pairs) == 2
 
 
+@pytest.mark.parametrize(("kind", "place_kinds"), [("SHOP", None), ("Store", {"Shop": ["store"]})])
+def test_kinds_match_in_any_letter_case(kind, place_kinds):
+    diaries, places = two_shoppers()
+    plan = match(diaries, places.assign(activity=kind), LINES, place_kinds=place_kinds, detour_rate=0.1)
+    assert len(plan.pairs) == 2 and not check(plan)
+
+
 def test_what_cannot_move_is_reported():
     diaries, places = two_shoppers()
     with pytest.warns(rk.DataWarning, match="2 flexible activities keep their place"):

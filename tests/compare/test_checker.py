@@ -116,6 +116,7 @@ def day_by_way_of(out_km, back_km, leaves_s=0):
 def test_a_flexible_activity_may_move_to_a_place_of_its_kind():
     assert kpis(day_by_way_of(4, 4), DAY, ROAD, places=SHOPS)["km_saved_share"] == pytest.approx(0.2)
     assert rules(day_by_way_of(3, 3), DAY, places=SHOPS, place_kinds={"shop": ["gym"]}) == set()
+    assert rules(day_by_way_of(3, 3), DAY, places=SHOPS, place_kinds={"Shop": "GYM"}) == set()
     assert rules(day_by_way_of(3, 3), DAY, places=SHOPS) == {"wrong_place"}
     assert rules(day_by_way_of(4, 4), DAY) == {"wrong_place"}
     assert rules(day_by_way_of(4, 4), DAY.assign(flexible_place=False), places=SHOPS) == {"wrong_place"}
