@@ -3,6 +3,7 @@
 import hashlib
 import os
 import platform
+import sys
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -49,3 +50,15 @@ def machine() -> dict[str, Any]:
     models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
     processor = models[0] if models else platform.processor() or platform.machine()
     return {"system": platform.system(), "processor": processor, "cores": os.cpu_count()}
+
+
+def peak_memory_mb() -> int | None:
+    """The most memory that this process has held; None on Windows."""
+    status = Path("/proc/self/status")
+    if status.exists() and "VmHWM:" in (text := status.read_text()):  # getrusage would count the parent's peak too
+        return round(int(text.split("VmHWM:")[1].split()[0]) / 2**10)
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    return round(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))

@@ -3,7 +3,6 @@
 import math
 import os
 import re
-import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -21,7 +20,7 @@ from ridekit.city import Network
 from ridekit.data.datasets import dataset_folder, describe_dataset
 from ridekit.workbook.claims import COLUMNS, SHARED, Rule, judge
 from ridekit.workbook.live import SHARED_MACHINE
-from ridekit.workbook.provenance import describe_input
+from ridekit.workbook.provenance import describe_input, peak_memory_mb
 from ridekit.workbook.stored import write_info
 from ridekit.workbook.tables import flatten, write_csv, write_latex
 
@@ -193,7 +192,7 @@ class Run:
     def _save(self) -> None:
         if self.folder:
             write_csv(pd.DataFrame(list(self._claims.values()), columns=COLUMNS), self.folder / "claims.csv")
-            extra = {"timing_claims": sorted(self._timed), "peak_memory_mb": _peak_memory_mb()}
+            extra = {"timing_claims": sorted(self._timed), "peak_memory_mb": peak_memory_mb()}
             write_info(self.folder, self._info | extra)
 
 
@@ -206,14 +205,6 @@ def _rounded(value: float) -> str:
 def _check_name(name: str) -> None:
     if not re.fullmatch(r"\w[\w-]*", name):
         raise InputError(f"The name {name!r} cannot be a file name. Use letters, digits, _ and - only.")
-
-
-def _peak_memory_mb() -> int | None:
-    if sys.platform == "win32":
-        return None
-    import resource
-
-    return round(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
 
 
 @contextmanager

@@ -1,10 +1,9 @@
 """What a benchmark uses. Each bench_NAME.py has a `benchmarks()` that yields one `Result` a comparison."""
 
-import resource
-import sys
 import time
 from dataclasses import dataclass
-from pathlib import Path
+
+from ridekit.workbook.provenance import peak_memory_mb
 
 
 @dataclass(frozen=True)
@@ -29,8 +28,4 @@ def timed(work, repeats=3):
 
 
 def peak_memory_gb():
-    """The most memory that this process has held."""
-    status = Path("/proc/self/status")
-    if status.exists():  # on Linux, getrusage would count the parent process's peak too
-        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 2**20
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20)
+    return peak_memory_mb() / 1024
