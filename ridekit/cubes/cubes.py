@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ridekit.checks import InputError, nearest
+from ridekit.city import haversine_m
 from ridekit.cubes.cutting import cut_cubes
 from ridekit.cubes.fixes import DAY_S
 from ridekit.cubes.index import CubeIndex, index_cubes, meet_cubes
@@ -62,16 +63,20 @@ class Cubes(Pieces):
         """The paper's Figures 7 and 8: the gaps between the fixes of every two cubes that meet, each pair taken once.
 
         Dynamic time warping pairs the fixes by their distance on the ground. The result is a histogram: `pairs` of
-        fixes are `from_m` or more and under `to_m` apart, and `size_m` is the edge of a bin.
+        fixes are `from_m` or more and under `to_m` apart, and `size_m` is the edge of a bin. Of those, `corner_pairs`
+        are of cubes that meet only because equation 6 tests each axis alone: their centres are `size_m` or more apart.
         """
 
         def warp(cubes: np.ndarray, others: np.ndarray) -> Arrays:
-            once, fixes = cubes < others, self._fixes
-            return (count_gaps(cubes[once], others[once], self._starts, fixes.lon, fixes.lat, self.size_m)[None],)
+            once, fixes = cubes < others, (self._starts, self._fixes.lon, self._fixes.lat)
+            cubes, others = cubes[once], others[once]
+            corner = haversine_m(centres[cubes], centres[others]) >= self.size_m
+            return tuple(count_gaps(cubes[part], others[part], *fixes, self.size_m)[None] for part in (~corner, corner))
 
-        counts = self._stream(self._index.cube, angle_deg, warp)[0].sum(axis=0)
+        centres = self._centres[:2].T.copy()
+        near, corners = (counts.sum(axis=0) for counts in self._stream(self._index.cube, angle_deg, warp))
         edges = np.arange(BINS + 1) / BINS_A_SIZE * self.size_m
-        return pd.DataFrame({"from_m": edges[:-1], "to_m": edges[1:], "pairs": counts})
+        return pd.DataFrame({"from_m": edges[:-1], "to_m": edges[1:], "pairs": near + corners, "corner_pairs": corners})
 
     def company(self, *, angle_deg: float | None = 30) -> np.ndarray:
         """For each row of `table`, how many other users have a cube that it meets."""

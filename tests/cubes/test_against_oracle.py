@@ -64,11 +64,13 @@ def test_the_grid_joins_visits_to_the_same_block(tracks, size_m, window_s, angle
 def test_gaps_follow_the_recursive_warping(tracks):
     cubes = slow.cubes(tracks, 100, 3600)
     pairs = slow.pairs(cubes, partial(slow.intersect, size_m=100, window_s=3600), 100)
-    expected = slow.gap_counts(cubes, pairs, bin_m=2)
-    ours = Cubes(tracks).gaps(angle_deg=100).pairs
-    assert ours.sum() == expected.total()
-    # The kernel's plane and the oracle's sphere differ by under a millimetre, which can move a gap across an edge.
-    assert np.abs(np.cumsum(ours - [expected[number] for number in ours.index])).sum() <= 1
+    corners = [(i, j) for i, j in pairs if slow.dist(cubes[i].centre[:2], cubes[j].centre[:2]) >= 100]
+    gaps = Cubes(tracks).gaps(angle_deg=100)
+    for ours, chosen in (gaps.pairs, pairs), (gaps.corner_pairs, corners):
+        expected = slow.gap_counts(cubes, chosen, bin_m=2)
+        assert ours.sum() == expected.total()
+        # The kernel's plane and the oracle's sphere differ by under a millimetre, which can move a gap across an edge.
+        assert np.abs(np.cumsum(ours - [expected[number] for number in ours.index])).sum() <= 1
 
 
 def test_one_index_serves_tracks_from_the_equator_to_the_pole():

@@ -83,7 +83,7 @@ def test_a_gap_in_a_log_adds_one_step_at_most():
 
 def test_parallel_tracks_have_the_gap_between_them():
     gaps = Cubes(together(drive("a"), drive("b", north=31))).gaps()
-    assert gaps[gaps.pairs > 0].to_numpy().tolist() == [[30, 32, 30]]
+    assert gaps[gaps.pairs > 0].to_numpy().tolist() == [[30, 32, 30, 0]]
 
 
 def test_fixes_and_pieces_lead_to_each_other_in_a_shuffled_table():
