@@ -78,9 +78,14 @@ def indexed_search(lists: Lists, shape: Shape, queries: np.ndarray, taxis: int) 
                 for row in range(unsigned(rows)):
                     first, last = starts[kind, listed, spans[row, 0]], starts[kind, listed, spans[row, 1]]
                     read += unsigned(last - first)
+                    if kind == SOLE:
+                        for at in range(unsigned(first), unsigned(last)):
+                            near[hits] = at
+                            hits += unsigned(_within(entries, kind, listed, at, east, disc))
+                        continue
                     for at in range(unsigned(first), unsigned(last)):
-                        near[hits] = at
-                        hits += unsigned(_within(entries, kind, listed, at, east, disc))
+                        near[hits], meets = at, _meets(entries, kind, listed, at, early, late)
+                        hits += unsigned(meets & _within(entries, kind, listed, at, east, disc))
                 if kind == SOLE:
                     for hit in range(hits):
                         at = near[hit]
@@ -89,12 +94,13 @@ def indexed_search(lists: Lists, shape: Shape, queries: np.ndarray, taxis: int) 
                         meets = _meets(entries, kind, listed, at, early, late)
                         found[unsigned(used)] = entries[kind, listed, TAXI, at]
                         used += signed(own & meets & _within(entries, kind, listed, at, FROM_X, origin))
-                    continue
-                for hit in range(hits):
-                    taxi = arriving[arrivals] = unsigned(int(entries[kind, listed, TAXI, near[hit]]))
-                    meets = _meets(entries, kind, listed, near[hit], early, late)
-                    arrivals += unsigned(meets & (kind == DROPOFFS))
-                    marks[taxi] = max(marks[taxi], (meets & (kind == PICKUPS)) * (number + 1))
+                elif kind == PICKUPS:
+                    for hit in range(hits):
+                        marks[unsigned(int(entries[kind, listed, TAXI, near[hit]]))] = number + 1
+                else:
+                    for hit in range(hits):
+                        arriving[arrivals + hit] = int(entries[kind, listed, TAXI, near[hit]])
+                    arrivals += hits
         used = keep_marked(arriving, arrivals, marks, number + 1, found, used)
         ends[number], examined[number] = used, read
     return found[:used], ends, examined, np.zeros_like(ends)
