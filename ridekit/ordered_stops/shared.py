@@ -109,6 +109,12 @@ def _sweep(
     for stop in stops:
         timed |= latest[stop] < FAR
     one_label = not timed and longest_ride[group[0]] == FAR
+    if one_label and limit >= FAR:
+        everyone = 0
+        for r in range(1, people):
+            everyone += party[group[r]]
+        if everyone <= seats:  # then any order is allowed, and a good one prunes most states
+            limit = _inserted_length(first, legs) + 1
     # The least that is left from each stop to its traveller's last one, and from there to the driver's.
     rest, stride, states = np.zeros((len(stops), 2), np.int64), np.empty(people, np.int64), people
     for r in range(people):
@@ -138,7 +144,8 @@ def _sweep(
             clock = max(labels[at, CLOCK] + legs[labels[at, STOP], stop, 1], earliest[stops[stop]])
             known = newest[labels[at, STATE] + stride[r] + r]
             if one_label and known >= 0:
-                if length < labels[known, LENGTH]:
+                # Of equal routes, the one from the later stop: a rule that does not depend on what was pruned.
+                if (length, labels[labels[known, PARENT], STOP]) < (labels[known, LENGTH], labels[at, STOP]):
                     labels[known, LENGTH], labels[known, CLOCK], labels[known, PARENT] = length, clock, at
                 continue
             boards, leaves = r > 0 and stop == first[r], r > 0 and stop == first[r + 1] - 1
@@ -163,6 +170,26 @@ def _sweep(
             if stop == end and row >= 0:
                 best = row
     return labels, best
+
+
+@njit(cache=True)
+def _inserted_length(first: np.ndarray, legs: np.ndarray) -> int:
+    """The length of a good route, made by putting each passenger's stops, in order, where each adds least."""
+    end, following, length = first[1] - 1, np.empty(first[-1], np.int64), 0
+    for stop in range(end):
+        following[stop], length = stop + 1, length + legs[stop, stop + 1, 0]
+    for r in range(1, len(first) - 1):
+        before = 0
+        for stop in range(first[r], first[r + 1]):
+            least, at = FAR, before
+            while at != end:
+                added = legs[at, stop, 0] + legs[stop, following[at], 0] - legs[at, following[at], 0]
+                if added < least:
+                    least, before = added, at
+                at = following[at]
+            following[stop], following[before] = following[before], stop
+            length, before = length + least, stop
+    return length
 
 
 @njit(cache=True, inline="always")
