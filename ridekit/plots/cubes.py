@@ -26,8 +26,7 @@ def tracks_map(
     """Each track's fixes in its own colour, with a square of `size_m` round the centre of each of `cubes`."""
     squares = {name: _squares(rows, size_m) for name, rows in _by_track(cubes)}
     frame = np.concatenate([lonlat(fixes), *(corners.reshape(-1, 2) for corners in squares.values())])
-    below = frame.min(axis=0) - (0, 0.15 * np.ptp(frame[:, 1]))  # room for the scale bar
-    figure = base_map(title, network, around=np.vstack([frame, below]), height=height)
+    figure = base_map(title, network, around=frame, height=height, room_below=0.15)
     tracks = _by_track(fixes)
     sizes = np.linspace(min(2 + 3 * len(tracks), 15), 4, len(tracks))  # smaller on top, so that none is hidden
     for (name, rows), color, size in zip(tracks, itertools.cycle(PALETTE), sizes):

@@ -17,12 +17,18 @@ from ridekit.plots.style import INK, STREET, TEMPLATE, WIDTH
 MAX_VECTOR_STREETS = 5_000
 
 
-def base_map(title: str, network: Network | None = None, *, around: Any = None, height: int = 560) -> go.Figure:
-    """A map in degrees that frames the points `around` (default: the whole network), with the streets in grey."""
+def base_map(
+    title: str, network: Network | None = None, *, around: Any = None, height: int = 560, room_below: float = 0
+) -> go.Figure:
+    """A map in degrees that frames the points `around` (default: the whole network), with the streets in grey.
+
+    `room_below` keeps that share of the points' height free under them, so that the scale bar covers none.
+    """
     roads = network if isinstance(network, RoadNetwork) else None
     if around is None and roads is None:
         raise InputError("base_map has nothing to frame. Give a road network, or points as around=.")
     points = as_points(roads.node_points if roads and around is None else around)
+    points = np.vstack([points, points.min(axis=0) - (0, room_below * np.ptp(points[:, 1]))])
     plane = Plane(*(points.min(axis=0) + points.max(axis=0)) / 2)
     pixels = np.array([WIDTH - 20, height - 90])
     metres_a_pixel = max((1.12 * np.ptp(plane.to_xy(points), axis=0) / pixels).max(), 0.25)

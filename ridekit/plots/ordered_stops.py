@@ -30,8 +30,7 @@ def ride_map(title: str, trips: pd.DataFrame, network: Network, route: Visits, *
     shared = streets_of(network, lonlat(visits))
     own = {trip: streets_of(network, lonlat(stops.sort_values("stop"))) for trip, stops in _by_trip(visits)}
     around = np.concatenate([leg.points for legs in [shared, *own.values()] for leg in legs])
-    under_scale_bar = around.min(axis=0) - (0, 0.12 * np.ptp(around[:, 1]))
-    figure = base_map(title, network, around=[*around, under_scale_bar], height=height)
+    figure = base_map(title, network, around=around, height=height, room_below=0.12)
     add_lines(figure, shared, "shared path", color=faded(OURS, 0.4), width=11)
     for number, ((trip, stops), color) in enumerate(zip(_by_trip(visits), chain([INK], cycle(RIDERS)))):
         name = plain_text([f"{'passenger' if number else 'driver'} {trip}"])[0]
