@@ -62,8 +62,8 @@ class RoadTraffic(Traffic):
     def distances(self, table: DriverTable, rider: np.ndarray) -> SearchedDistances:
         if len(table.rows) > self._room:
             self._room = 2 * len(table.rows)
-            graphs = self.network.forward, self.network.backward, self.network.backward
-            self._searches = [Search.of(graph, drivers=self._room) for graph in graphs]
+            ways = True, False, False  # the two sides of a bidirectional search, and the expansion
+            self._searches = [Search.of(self.network, forward=way, drivers=self._room) for way in ways]
         return SearchedDistances(self.legs.least_mm, self._searches, table, rider)
 
 
