@@ -7,6 +7,7 @@ from scipy.sparse import csgraph
 from ridekit.city import Network, RoadNetwork
 from ridekit.city.bounds import chord_m
 from ridekit.city.dijkstra import NEVER, Adjacency
+from ridekit.city.paths import Walk
 from ridekit.dispatch.kernels.turning import LARGEST_MARK, MARKS, Map
 
 
@@ -15,10 +16,11 @@ def fleet_map(network: Network, points: np.ndarray) -> Map:
     if isinstance(network, RoadNetwork):
         legs = network.lookup(network.segments.at_nodes() + network.snap(points))
         marks = _landmark_times(network, legs.stops)
-        return Map(legs, network.forward, _junctions(network), _whole(marks), np.zeros((0, 3)))
+        return Map(legs, Walk.of(network.forward), _junctions(network), _whole(marks), np.zeros((0, 3)))
     legs, none = network.lookup(points), np.zeros(0, np.int64)
     axes = legs.least_ms.rate * _compass(legs.stops["xyz"][0])
-    return Map(legs, Adjacency(none, none, none), none.astype(bool), _whole(legs.stops["xyz"] @ axes.T), axes)
+    no_streets = Walk.of(Adjacency(none, none, none))
+    return Map(legs, no_streets, none.astype(bool), _whole(legs.stops["xyz"] @ axes.T), axes)
 
 
 def _junctions(network: RoadNetwork) -> np.ndarray:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import ridekit as rk
 from ridekit.city import Network, hierarchy
 from ridekit.city.legs import least_leg, leg, whole_leg
-from ridekit.city.paths import ARRIVED, next_arc
+from ridekit.city.paths import ARRIVED, NO_NODE, Walk, cost_to_stop, next_arc
 
 WITHOUT_ROUTINGKIT = {"routingkit_cch": None}
 
@@ -76,10 +76,12 @@ def test_a_row_that_is_no_stop_is_refused():
 def test_following_the_next_arc_drives_a_best_path(seed, weight):
     network, stops = crowded_streets(seed, weight)
     end = network.records(stops)[0]
-    node = driven = 0
-    while (arc := next_arc(network.hierarchy, network.forward, node, end)[0]) != ARRIVED:
+    walk, whole = Walk.of(network.forward), cost_to_stop(network.hierarchy, 0, end)
+    arc, node = next_arc(network.hierarchy, walk, NO_NODE, 0, end, whole)
+    driven = 0
+    while arc != ARRIVED:
         driven += network.forward.cost[arc]
-        node = network.forward.neighbour[arc]
+        arc, node = next_arc(network.hierarchy, walk, node, network.forward.neighbour[arc], end, whole - driven)
     driven += end["in_cost"][end["nodes"] == node][0]
     route = network.route(network.segments.at_nodes()[0], stops[0])
     assert network.unpack(driven) == (route.length_m, route.duration_s)

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridekit.city.dijkstra import LOWER_HALF, SHIFT, Adjacency
+from ridekit.city.dijkstra import LOWER_HALF, SHIFT
 from ridekit.city.legs import BY_TIME, LINES, Legs, apart_m, direct_cost, road_cost, whole_leg
+from ridekit.city.paths import ARRIVED, NO_NODE, Walk, cost_to_stop, next_arc
 from ridekit.compiled import inlined, leaf
 
 MARKS = 16
@@ -18,7 +19,7 @@ class Map(NamedTuple):
     """Places are rows of ``legs.stops``. On roads the first of them are the nodes."""
 
     legs: Legs
-    arcs: Adjacency
+    walk: Walk
     is_junction: np.ndarray
     marks: np.ndarray
     """For each place, some numbers of which none grows by more than one for each millisecond of driving."""
@@ -74,39 +75,26 @@ def _next_junction(city: Map, start: int, end: int, elapsed_ms: int) -> tuple[in
     """Follow the best path. Each turn depends on the node and `end` alone, so a walk can resume at any junction."""
     legs = city.legs
     first, last = legs.stops[start], legs.stops[end]
-    total = _cost(legs, start, end)
+    total = road_cost(legs.hierarchy, first, last)
     if first.fraction == 0 or first.fraction == 1:
         door = int(first.fraction)
     elif direct_cost(first, last) == total:
         return end, _ms(legs, total)
     else:
-        door = int(first.out_cost[0] + _cost(legs, first.nodes[0], end) != total)
+        door = int(first.out_cost[0] + cost_to_stop(legs.hierarchy, first.nodes[0], last) != total)
     node, left = first.nodes[door], total - first.out_cost[door]
-    for _ in range(len(city.is_junction)):  # streets of no length can form a loop
-        if city.is_junction[node] and _ms(legs, total - left) >= elapsed_ms:
-            return node, _ms(legs, total - left)
-        if (node == last.nodes[0] and left == last.in_cost[0]) or (node == last.nodes[1] and left == last.in_cost[1]):
-            break
-        arc = _best_arc(city, node, end, left)
-        node, left = city.arcs.neighbour[arc], left - city.arcs.cost[arc]
-    return end, _ms(legs, total)
-
-
-@inlined
-def _best_arc(city: Map, node: int, end: int, left: int) -> int:
-    """The first arc out of `node` on a best path to `end`; one that costs nothing only if there is no other."""
-    legs, arcs, found = city.legs, city.arcs, -1
-    for arc in range(arcs.first[node], arcs.first[node + 1]):
-        if arcs.cost[arc] + _cost(legs, arcs.neighbour[arc], end) == left:
-            found = arc
-            if arcs.cost[arc]:
-                break
-    return found
-
-
-@leaf
-def _cost(legs: Legs, start: int, end: int) -> int:
-    return road_cost(legs.hierarchy, legs.stops[start], legs.stops[end])
+    behind = NO_NODE
+    while not (city.is_junction[node] and _ms(legs, total - left) >= elapsed_ms):
+        arc, leaves = next_arc(legs.hierarchy, city.walk, behind, node, last, left)
+        if leaves != node:  # by streets of no length, perhaps to a junction
+            node = leaves
+        elif arc == ARRIVED:
+            return end, _ms(legs, total)
+        else:
+            behind = node
+            node = city.walk.arcs.neighbour[arc]
+            left -= city.walk.arcs.cost[arc]
+    return node, _ms(legs, total - left)
 
 
 @inlined

@@ -9,17 +9,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ridekit.city import RoadNetwork
-from ridekit.city.dijkstra import LOWER_HALF, SHIFT, Adjacency
+from ridekit.city.dijkstra import LOWER_HALF, SHIFT
 from ridekit.city.hierarchy import Hierarchy
 from ridekit.city.legs import direct_cost, road_cost
-from ridekit.city.paths import ARRIVED, cost_to_stop, next_arc
+from ridekit.city.paths import ARRIVED, NO_NODE, Walk, cost_to_stop, next_arc
 from ridekit.city.streets import Streets, place
-from ridekit.compiled import kernel, leaf
+from ridekit.compiled import inlined, leaf
 
 PROGRESS = [
     ("started", "?"),
     ("on_last_step", "?"),
     ("step", "i8"),
+    ("behind", "i8"),  # the node that the step left, unless the driver set out on it
     ("left", "i8"),  # the packed cost from the start of the step to the destination
     ("into", "f8"),  # how much of the step is driven, in the unit of waits
 ]
@@ -28,7 +29,7 @@ PROGRESS = [
 class Roads(NamedTuple):
     streets: Streets
     hierarchy: Hierarchy
-    graph: Adjacency
+    walk: Walk
     arc_step: np.ndarray
     length_shift: int
     """Where the length sits in a packed cost; `wait_shift` says the same of the weight that waits follow."""
@@ -43,10 +44,10 @@ class Roads(NamedTuple):
         segment = np.searchsorted(streets.nodes @ (nodes, 1), np.minimum(tail, head) * nodes + np.maximum(tail, head))
         length_shift = SHIFT if network.weight == "length" else 0
         wait_shift = SHIFT - length_shift if timed else length_shift
-        return cls(streets, network.hierarchy, graph, 2 * segment + (tail > head), length_shift, wait_shift)
+        return cls(streets, network.hierarchy, Walk.of(graph), 2 * segment + (tail > head), length_shift, wait_shift)
 
 
-@kernel
+@leaf
 def drive(roads: Roads, drivers: np.ndarray, amount: float, arrived: np.ndarray) -> None:
     """Move every driver on by `amount`, in the unit of waits, and flag those who arrive."""
     for row in range(len(drivers)):
@@ -77,11 +78,12 @@ def drive(roads: Roads, drivers: np.ndarray, amount: float, arrived: np.ndarray)
         driver.trip_mm = _half(driver.left - driver.here.in_cost[way], roads.length_shift)
 
 
-@kernel
+@leaf
 def _set_out(roads: Roads, driver: Any) -> None:
     """Choose the first step, and count the part of it that lies behind the driver as driven."""
     here, goal = driver.here, driver.goal
     driver.started = True
+    driver.behind = NO_NODE
     driver.left = road_cost(roads.hierarchy, here, goal)
     if not driver.left:
         return
@@ -99,9 +101,10 @@ def _set_out(roads: Roads, driver: Any) -> None:
     driver.into = _half(roads.streets.cost[here.segment, way], roads.wait_shift) * behind
 
 
-@kernel
+@inlined
 def _turn(roads: Roads, driver: Any, junction: int) -> None:
-    arc, node = next_arc(roads.hierarchy, roads.graph, junction, driver.goal)
+    arc, node = next_arc(roads.hierarchy, roads.walk, driver.behind, junction, driver.goal, driver.left)
+    driver.behind = node
     driver.on_last_step = arc == ARRIVED
     if driver.on_last_step:
         driver.step = 2 * driver.goal.segment + (node != driver.goal.nodes[0])
@@ -109,6 +112,6 @@ def _turn(roads: Roads, driver: Any, junction: int) -> None:
         driver.step = roads.arc_step[arc]
 
 
-@leaf
+@inlined
 def _half(cost: int, shift: int) -> int:
     return cost >> shift & LOWER_HALF
