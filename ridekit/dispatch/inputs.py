@@ -17,10 +17,10 @@ MAX_VEHICLES = 100_000
 
 @dataclass(frozen=True)
 class Terms:
-    capacity: int
-    max_wait_s: float
-    max_detour: float
-    stop_s: float
+    capacity: int = 4
+    max_wait_s: float = 300
+    max_detour: float = 0.5
+    stop_s: float = 0
 
     def __post_init__(self) -> None:
         check_range("capacity", self.capacity, 1, MAX_CAPACITY, whole=True)

@@ -5,10 +5,10 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
 from ridekit.checks import InputError
-from ridekit.city import Network, lonlat
+from ridekit.city import Network
+from ridekit.compare.geometry import routes as carpool_routes
 from ridekit.dispatch.checker import inspect
 from ridekit.dispatch.inputs import Terms
 
@@ -69,13 +69,10 @@ def routes(plan: pd.DataFrame, network: Network) -> gpd.GeoDataFrame:
     """
     rows = plan.sort_values(["vehicle", "order"], ignore_index=True)
     aboard = ((rows["action"] == "board").astype(int) - (rows["action"] == "alight")).cumsum()
-    stops = network.snap(lonlat(rows))
-    starts = np.flatnonzero(rows["vehicle"].duplicated(keep="last"))
-    starts = starts[(stops.points[starts] != stops.points[starts + 1]).any(axis=1)]
-    paths = [network.route(stops[start], stops[start + 1]) for start in starts]
-    legs = rows.assign(trips_aboard=aboard).loc[starts, ["vehicle", "order", "time", "trips_aboard"]]
-    legs = legs.assign(length_m=[path.length_m for path in paths]).reset_index(drop=True)
-    return gpd.GeoDataFrame(legs, geometry=[shapely.LineString(path.points) for path in paths], crs=4326)
+    # With a trip of its own on each row, every vehicle counts as a shared car, and each leg names its row.
+    legs = carpool_routes(rows.assign(trip_id=rows.index, order=rows.index), network).set_index("order").sort_index()
+    calls = rows.assign(trips_aboard=aboard)[["vehicle", "order", "time", "trips_aboard"]]
+    return legs[["length_m", "geometry"]].join(calls)[[*calls, "length_m", "geometry"]].reset_index(drop=True)
 
 
 def _share(part: float, whole: float) -> float:
@@ -83,17 +80,9 @@ def _share(part: float, whole: float) -> float:
 
 
 def _checked(
-    plan: pd.DataFrame,
-    trips: pd.DataFrame,
-    network: Network,
-    *,
-    capacity: int = 4,
-    max_wait_s: float = 300,
-    max_detour: float = 0.5,
-    stop_s: float = 0,
-    vehicles: pd.DataFrame | None = None,
+    plan: pd.DataFrame, trips: pd.DataFrame, network: Network, *, vehicles: pd.DataFrame | None = None, **terms: Any
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    breaches, rows, wanted = inspect(plan, trips, network, Terms(capacity, max_wait_s, max_detour, stop_s), vehicles)
+    breaches, rows, wanted = inspect(plan, trips, network, Terms(**terms), vehicles)
     if len(breaches):
         rule, vehicle, _, detail = breaches.iloc[0]
         raise InputError(

@@ -50,20 +50,16 @@ class TaxiSharing:
 
     def fares(self, start: int, stops: Sequence[Stop]) -> dict[int, float]:
         """What each request pays from `start` on: the flag fall, and its share of each leg that it rides."""
-        places = [start, *(stop.place for stop in stops)]
-        lengths_m = self.day.city.legs.pairs(places[:-1], places[1:])[0].tolist()
-        fares = {stop.request: self.tariff.per_party for stop in stops}
         boarding = {stop.request for stop in stops if stop.action == "board"}
-        aboard = {stop.request: stop.party for stop in stops if stop.request not in boarding}
-        for stop, length_m in zip(stops, lengths_m):
-            leg = self.tariff.per_leg + self.tariff.per_km * length_m / 1000
-            for who, party in aboard.items():
-                fares[who] += leg * party / sum(aboard.values())
-            if stop.action == "board":
-                aboard[stop.request] = stop.party
-            else:
-                del aboard[stop.request]
-        return fares
+        aboard = [stop._replace(place=start) for stop in stops if stop.request not in boarding]
+        calls = [*aboard[:1], *stops]  # all who are aboard get in at `start`, which is one stop
+        places = [stop.place for stop in calls]
+        return self.tariff.shares(
+            [stop.request for stop in calls],
+            self.day.city.legs.pairs(places[:-1], places[1:])[0].tolist(),
+            party_sizes={stop.request: stop.party for stop in stops},
+            aboard=[stop.request for stop in aboard[1:]],
+        )
 
     def _within_radius(self, request: Request, offers: list[Offer]) -> list[Offer]:
         """Those aboard count as picked up where the taxi is, as in the paper's sixth sequence."""

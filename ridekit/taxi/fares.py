@@ -60,27 +60,34 @@ class Tariff:
         return self.flag_fall + self.per_km * length_m / 1000 + np.array([0, self.per_wait_s * spread_s])
 
     def shares(
-        self, stops: Sequence[Hashable], leg_m: Sequence[float], *, party_sizes: Mapping[Hashable, int] | None = None
+        self,
+        stops: Sequence[Hashable],
+        leg_m: Sequence[float],
+        *,
+        party_sizes: Mapping[Hashable, int] | None = None,
+        aboard: Sequence[Hashable] = (),
     ) -> dict[Hashable, float]:
         """What each trip of one taxi pays at the lowest fares: a leg is split equally among the people aboard.
 
         `stops` names a trip where it gets in, and again where it gets out. `leg_m` has the length from each stop to the
-        next. A trip that `party_sizes` does not list is one person.
+        next. A trip that `party_sizes` does not list is one person. The trips in `aboard` get in together at the first
+        stop, beside the one that it names, so `stops` names them only where they get out.
         """
-        if any(times != 2 for times in Counter(stops).values()) or len(leg_m) != max(len(stops) - 1, 0):
+        if any(times != 2 for times in Counter([*aboard, *stops]).values()) or len(leg_m) != max(len(stops) - 1, 0):
             raise InputError(
                 f"Got the stops {list(stops)!r:.80} and {len(leg_m)} legs. "
                 "Name each trip twice, and give one leg fewer than there are stops."
             )
+        sizes = party_sizes or {}
         paid = dict.fromkeys(stops, self.per_party)
-        aboard: dict[Hashable, int] = {}
+        riding = {trip: sizes.get(trip, 1) for trip in aboard}
         for trip, length_m in zip(stops, leg_m):
-            if trip in aboard:
-                del aboard[trip]
+            if trip in riding:
+                del riding[trip]
             else:
-                aboard[trip] = (party_sizes or {}).get(trip, 1)
-            for rider, people in aboard.items():
-                paid[rider] += (self.per_leg + self.per_km * length_m / 1000) * people / sum(aboard.values())
+                riding[trip] = sizes.get(trip, 1)
+            for rider, people in riding.items():
+                paid[rider] += (self.per_leg + self.per_km * length_m / 1000) * people / sum(riding.values())
         return paid
 
     def acceptance(self, fare: float, shared_fare: float) -> float:

@@ -71,6 +71,11 @@ def test_an_empty_leg_costs_nobody_anything():
     assert LITERAL.shares("aabb", [1000, 5000, 2000]) == pytest.approx({"a": 14.2, "b": 16.4})
 
 
+def test_trips_that_get_in_together_pay_for_no_leg_between_them():
+    # Both ride the first kilometre, at 12 + 2.2, and b rides two more alone, at 12 + 4.4.
+    assert LITERAL.shares("aab", [1000, 2000], aboard="b") == pytest.approx({"a": 7.1, "b": 7.1 + 16.4})
+
+
 def test_acceptance_is_the_share_saved_within_0_and_1():
     assert [Tariff(acceptance_slope=2).acceptance(40, shared) for shared in (50, 40, 30, 10)] == [0, 0, 0.5, 1]
 
