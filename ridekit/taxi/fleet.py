@@ -158,7 +158,7 @@ class Fleet:
         check_choice("method", method, METHODS)
         rows = [np.empty(0, np.int64)]
         ends = np.zeros(len(requests), np.int64)
-        examined = np.zeros_like(ends)
+        examined = np.zeros(len(requests), np.int64)
         for number, request in enumerate(requests):
             self._maker.check(request)
             taxis, examined[number] = self._searches.search(request, method)

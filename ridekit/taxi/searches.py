@@ -11,7 +11,7 @@ from ridekit.city import Network, RoadNetwork, StraightLines
 from ridekit.city.bounds import Bound
 from ridekit.growing import Rows
 from ridekit.taxi.grid import Grid
-from ridekit.taxi.index import SegmentIndex
+from ridekit.taxi.kernels.index import SegmentIndex, listed_near
 from ridekit.taxi.kernels.searches import (
     CENTRE,
     DESTINATION,
@@ -20,8 +20,8 @@ from ridekit.taxi.kernels.searches import (
     POINT,
     SEGMENT,
     TripTable,
-    could_share,
     taxis_near_both,
+    taxis_that_could_share,
 )
 from ridekit.taxi.requests import Request
 
@@ -63,11 +63,9 @@ class Cluster:
         """The rows of all the trips whose `end` is within a radius of a request's, and of some others."""
         if (end, by_time) not in self._indexes:
             older = self.rows[: len(self.rows) - len(self._newer)]
-            self._indexes[end, by_time] = SegmentIndex(
-                trips, older, grid, end=end, **_BY_TIME if by_time else _BY_SPACE
-            )
-        listed = self._indexes[end, by_time].near(request.ends[end, POINT].tolist(), radius_m, *request.period)
-        return np.concatenate([listed, self._newer])
+            layout = _BY_TIME if by_time else _BY_SPACE
+            self._indexes[end, by_time] = SegmentIndex.of(trips, older, grid, end=end, **layout)
+        return listed_near(self._indexes[end, by_time], request.ends[end, POINT], radius_m, request.period, self._newer)
 
     def _count_changes(self, count: int) -> None:
         self._changes += count
@@ -181,8 +179,8 @@ class Searches:
         rows = np.concatenate([cluster.near(self.trips, self.grid, request, **anywhere) for cluster in self.clusters])
         pace = self._least_ms.rate / 1000 * self._plane_error
         slack_s = _ROUNDING_S + 3 * self._least_ms.slack / 1000  # a shared ride has three legs
-        shares = could_share(self.trips, rows, request.ends[:, POINT], request.windows, pace, slack_s)
-        return np.flatnonzero(np.bincount(self.trips.taxi[rows[shares]])), len(rows)
+        taxis = taxis_that_could_share(self.trips, rows, request.ends[:, POINT], request.windows, pace, slack_s)
+        return np.sort(taxis), len(rows)
 
 
 def _least_time(network: Network) -> Bound:

@@ -1,13 +1,13 @@
 """A fleet at one moment, as plain Python values: what the notebook's own searches and ranking read."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ridekit.city import EARTH_RADIUS_M, StraightLines
+from ridekit.city import StraightLines
+from ridekit.city.coords import great_circle_m
 from ridekit.taxi.fares import Tariff
 from ridekit.taxi.grid import Grid
 from ridekit.taxi.kernels.searches import POINT
@@ -100,13 +100,10 @@ class Snapshot:
 
 
 def one_leg(places: Places, start: int, end: int) -> tuple[float, float]:
-    """Metres and seconds between two places. Straight lines skip numpy, which is slow for a single value."""
+    """Metres and seconds between two places. Straight lines skip the network's checks, which are slow for one leg."""
     network = places.network
     if not isinstance(network, StraightLines):
         length_m, duration_s = network.legs(places[[start]], places[[end]])
         return length_m.item(), duration_s.item()
-    lon, lat = map(math.radians, places.all_points[start].tolist())
-    end_lon, end_lat = map(math.radians, places.all_points[end].tolist())
-    half = math.sin((end_lat - lat) / 2) ** 2 + math.cos(lat) * math.cos(end_lat) * math.sin((end_lon - lon) / 2) ** 2
-    metres = network.circuity * 2 * EARTH_RADIUS_M * math.asin(min(math.sqrt(half), 1))
-    return metres, metres * 3.6 / network.speed_kph
+    metres = network.circuity * great_circle_m(places.all_points[start], places.all_points[end])
+    return metres, metres / (network.speed_kph / 3.6)

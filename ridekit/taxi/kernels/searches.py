@@ -4,14 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridekit.compiled import inlined, kernel
+from ridekit.compiled import inlined, kernel, leaf
 
 ORIGIN, DESTINATION = 0, 1
 EARLY, LATE = 0, 1
 POINT, CENTRE, SEGMENT = 0, 1, 2
 """Three ways to say where a trip ends: in metres, by the middle of its segment, and as a column and a row."""
-Span = tuple[int, int]
-"""The first and the last."""
 
 
 class TripTable(NamedTuple):
@@ -26,9 +24,17 @@ class TripTable(NamedTuple):
     """Trip x end x way to say it x axis."""
 
 
-@inlined
-def _under_way(trips: TripTable, row: int, early: float, late: float) -> bool:
-    return (trips.windows[row, ORIGIN, EARLY] <= late) & (trips.windows[row, DESTINATION, LATE] >= early)
+@leaf
+def _keep_under_way(trips: TripTable, rows: np.ndarray, early: float, late: float, kept: np.ndarray) -> int:
+    """Fill `kept` with the rows that are under way during a period, and count them.
+
+    Writing every row and counting only some spares the processor a branch that it cannot foresee.
+    """
+    count = 0
+    for row in rows:
+        kept[count] = row
+        count += (trips.windows[row, ORIGIN, EARLY] <= late) & (trips.windows[row, DESTINATION, LATE] >= early)
+    return count
 
 
 @inlined
@@ -53,35 +59,19 @@ def taxis_near_both(
 
     `rows`, `ends` and `periods` have a part for each end. By `SEGMENT`, the radius counts rings of segments.
     """
-    taxis = np.empty(len(rows[ORIGIN]) + len(rows[DESTINATION]), np.int64)
+    kept = np.empty(max(len(rows[ORIGIN]), len(rows[DESTINATION])), np.int64)
+    taxis = np.empty(len(kept), np.int64)
     ends_met = np.zeros(trips.taxis, np.int8)
     count = 0
     for end in range(2):
-        early, late = periods[end, EARLY], periods[end, LATE]
-        for row in rows[end]:
-            if not _under_way(trips, row, early, late):
-                continue
+        for position in range(_keep_under_way(trips, rows[end], periods[end, EARLY], periods[end, LATE], kept)):
+            row = kept[position]
             taxi = trips.taxi[row]
-            if ends_met[taxi] == end and _is_near(trips, row, ends, end, measure, radius):
-                ends_met[taxi] += 1
-                if end == DESTINATION:
-                    taxis[count] = taxi
-                    count += 1
+            meets = (ends_met[taxi] == end) & _is_near(trips, row, ends, end, measure, radius)
+            ends_met[taxi] += meets
+            taxis[count] = taxi
+            count += meets & (end == DESTINATION)
     return taxis[:count]
-
-
-@kernel
-def listed_within(starts: np.ndarray, listed: np.ndarray, slots: Span, columns: Span, rows: Span) -> np.ndarray:
-    """The entries of an index in a box of cells. A row of cells is one slice of `listed`."""
-    found = np.empty(len(listed), np.int64)
-    count = 0
-    for slot in range(slots[0], slots[1] + 1):
-        for row in range(rows[0], rows[1] + 1):
-            bounds = starts[slot % len(starts), row]
-            for position in range(bounds[columns[0]], bounds[columns[1] + 1]):
-                found[count] = listed[position]
-                count += 1
-    return found[:count]
 
 
 @inlined
@@ -90,21 +80,24 @@ def _seconds(a: tuple[float, float], b: tuple[float, float], pace: float) -> flo
 
 
 @kernel
-def could_share(
+def taxis_that_could_share(
     trips: TripTable, rows: np.ndarray, ends: np.ndarray, windows: np.ndarray, pace: float, slack_s: float
 ) -> np.ndarray:
-    """Whether each trip could ride with a query in any of the four sequences, if a straight metre takes `pace` seconds.
+    """The taxis with a trip that could ride with a query in any of the four sequences.
 
-    The seeker goes from o to d and the trip from i to j. Every deadline is put off by `slack_s`.
+    A straight metre takes `pace` seconds. The seeker goes from o to d and the trip from i to j. Every deadline is
+    put off by `slack_s`.
     """
-    shares = np.zeros(len(rows), np.bool_)
+    taxis = np.empty(len(rows), np.int64)
+    found = np.zeros(trips.taxis, np.bool_)
+    count = 0
     o = ends[ORIGIN, 0], ends[ORIGIN, 1]
     d = ends[DESTINATION, 0], ends[DESTINATION, 1]
     from_o = windows[ORIGIN, EARLY]
     due_d = windows[DESTINATION, LATE] + slack_s
-    for number, row in enumerate(rows):
-        if not _under_way(trips, row, from_o - slack_s, due_d):
-            continue
+    kept = np.empty(len(rows), np.int64)
+    for position in range(_keep_under_way(trips, rows, from_o - slack_s, due_d, kept)):
+        row = kept[position]
         i = trips.ends[row, ORIGIN, POINT, 0], trips.ends[row, ORIGIN, POINT, 1]
         j = trips.ends[row, DESTINATION, POINT, 0], trips.ends[row, DESTINATION, POINT, 1]
         from_i = trips.windows[row, ORIGIN, EARLY]
@@ -117,9 +110,15 @@ def could_share(
         both_at_i = max(from_o + _seconds(o, i, pace), from_i)
         if both_at_i > trips.windows[row, ORIGIN, LATE] + slack_s:
             both_at_i = np.inf
+        if min(both_at_o, both_at_i) == np.inf:
+            continue
 
         at_d = min(both_at_o + _seconds(o, d, pace), both_at_i + _seconds(i, d, pace))
         at_j = min(both_at_o + _seconds(o, j, pace), both_at_i + _seconds(i, j, pace))
         last_leg = _seconds(d, j, pace)
-        shares[number] = at_d <= min(due_d, due_j - last_leg) or at_j <= min(due_j, due_d - last_leg)
-    return shares
+        shares = at_d <= min(due_d, due_j - last_leg) or at_j <= min(due_j, due_d - last_leg)
+        if shares and not found[trips.taxi[row]]:
+            found[trips.taxi[row]] = True
+            taxis[count] = trips.taxi[row]
+            count += 1
+    return taxis[:count]
