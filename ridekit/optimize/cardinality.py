@@ -1,6 +1,8 @@
 """A largest matching: Edmonds's blossom method without weights.
 
-`matching` with equal weights finds one as large, but takes hundreds of times as long, since every edge ties.
+`matching` with equal weights finds one as large, but takes hundreds of times as long. This search ends at the first
+free node, never reopens a blossom, and drops for good a tree that failed; weights allow none of the three. ABRA's local
+search also needs what only this one promises: to grow a given matching, and leave every matched node matched.
 """
 
 from typing import NamedTuple

@@ -11,7 +11,8 @@ import numpy as np
 
 from ridekit.compiled import leaf
 from ridekit.optimize.greedy import greedy_packing
-from ridekit.optimize.packing import Packing, _core, _margins
+from ridekit.optimize.packing import Packing
+from ridekit.optimize.prices import core_groups, first_prices, margins_at
 from ridekit.optimize.program import Program
 
 STEPS = 100  # between two choices of the groups to work on
@@ -35,10 +36,10 @@ class Relaxation:
 
     def margins(self) -> np.ndarray:
         """What each group saves beyond the prices of its trips."""
-        return _margins(self.groups, self.savings, self.prices)
+        return margins_at(self.groups, self.savings, self.prices)
 
     def improve(self) -> None:
-        rows = np.flatnonzero(_core(self.groups, self.margins(), len(self.prices)) | (self.shares > 0))
+        rows = np.flatnonzero(core_groups(self.groups, self.margins(), len(self.prices)) | (self.shares > 0))
         groups = self.groups[rows]
         shares = self.shares[rows]
         price_steps = self._scale / np.bincount(groups[groups >= 0], minlength=len(self.prices)).clip(1)
@@ -68,9 +69,7 @@ def dive(groups: np.ndarray, savings: np.ndarray, trips: int, deadline: float = 
     """As `pack`, but quicker on very many groups. Past the `deadline`, the groups still open are taken greedily."""
     if not len(groups):
         return Packing(np.empty(0, np.int64), 0)
-    prices = np.zeros(trips)
-    np.maximum.at(prices, groups[:, 0], savings / (groups >= 0).sum(axis=1))
-    relaxed = Relaxation(groups, savings, prices)
+    relaxed = Relaxation(groups, savings, first_prices(groups, savings, trips))
     safe = relaxed.safe_prices()
     for _ in range(FIRST_ROUNDS):
         if time.monotonic() < deadline:
@@ -80,7 +79,7 @@ def dive(groups: np.ndarray, savings: np.ndarray, trips: int, deadline: float = 
     bound = safe.sum()
 
     # A plan falls short of the bound by at least the loss of any one of its groups.
-    hopeful = bound + _margins(groups, savings, safe) >= savings[chosen].sum() - 1
+    hopeful = bound + margins_at(groups, savings, safe) >= savings[chosen].sum() - 1
     if hopeful.sum() <= SOLVER_COLUMNS:
         rows = np.flatnonzero(hopeful)
         column, place = np.nonzero(groups[rows] >= 0)

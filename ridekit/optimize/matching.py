@@ -1,7 +1,8 @@
 """Maximum-weight matching in a large sparse graph: Edmonds' blossom method, one tree at a time.
 
 networkx and rustworkx give the same weight, but grow a tree from every free vertex at each step, which is far slower
-on many thousand trips. A single tree, grown in order of slack from a heap, stays near its root.
+on many thousand trips. A single tree, grown in order of slack from a heap, stays near its root. Where all weights
+are equal, use `cardinality`, which says why it is a search of its own.
 
 Each vertex has a dual, and an edge's slack is its ends' duals less twice its weight. No slack is ever negative, and
 a matched edge has none. The matching is the heaviest once every free vertex has a dual of 0, so each search either

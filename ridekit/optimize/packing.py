@@ -12,6 +12,7 @@ import pandas as pd
 
 from ridekit.compiled import kernel
 from ridekit.optimize.greedy import greedy_packing
+from ridekit.optimize.prices import core_groups, first_prices, margins_at
 from ridekit.optimize.program import Program
 
 MAX_COLUMNS = 12_000
@@ -19,7 +20,6 @@ REST_COLUMNS = 3_000
 MAX_SOLVER_NODES = 500
 FIXED_SHARE = 0.15
 PRICE_STEPS = 400
-CORE_GROUPS_A_TRIP = 10
 
 
 class Packing(NamedTuple):
@@ -29,16 +29,31 @@ class Packing(NamedTuple):
 
 
 def pack(groups: np.ndarray, savings: np.ndarray, trips: int) -> Packing:
-    """The rows of `groups` to use. Each lists trips from 0 to `trips`, padded with -1, and saves a whole amount."""
+    """The rows of `groups` to use. Each lists trips from 0 to `trips`, padded with -1, and saves a whole amount.
+
+    No plan saves more than if everyone had their best saving a head. Taking those in turn reaches that in a crowd of
+    identical trips, whose equal groups would give the solver nothing to tell apart.
+    """
+    a_head = savings / (groups >= 0).sum(axis=1)
+    most = np.zeros(trips + 1)  # the last takes the padding
+    np.maximum.at(most, groups, a_head[:, None])
+    bound = round(most[:-1].sum())
+    greedy = greedy_packing(groups, np.argsort(-a_head, kind="stable"))
+    if savings[greedy].sum() >= bound:
+        return Packing(greedy, bound)
+    priced = _by_prices(groups, savings, trips)
+    return Packing(max(priced.chosen, greedy, key=lambda rows: savings[rows].sum()), min(priced.bound, bound))
+
+
+def _by_prices(groups: np.ndarray, savings: np.ndarray, trips: int) -> Packing:
     left = _best_drivers(groups, savings)
-    prices = np.zeros(trips)
-    np.maximum.at(prices, groups[left, 0], savings[left] / (groups[left] >= 0).sum(axis=1))
+    prices = first_prices(groups[left], savings[left], trips)
     fixed = best = left[:0]
     bound = None
     while True:
         prices, ceiling, greedy = _price(groups[left], savings[left], prices)
         best = max(best, np.concatenate([fixed, left[greedy]]), key=lambda rows: savings[rows].sum())
-        margins = _margins(groups[left], savings[left], prices)
+        margins = margins_at(groups[left], savings[left], prices)
         hopeful = ceiling + np.minimum(margins, 0) >= savings[left[greedy]].sum() - 1
         if hopeful.sum() <= (MAX_COLUMNS if bound is None else REST_COLUMNS):
             break
@@ -79,9 +94,9 @@ def _price(groups: np.ndarray, savings: np.ndarray, prices: np.ndarray) -> tuple
     prices = best_prices = prices * present
     ceiling, greedy, core = np.inf, np.empty(0, np.int64), np.zeros(len(groups), bool)
     for scale in 0.1, 0.05, 0.02, 0.01, 0.005, 0.002:
-        core |= _core(groups, _margins(groups, savings, prices), len(prices))
+        core |= core_groups(groups, margins_at(groups, savings, prices), len(prices))
         prices = _descend(groups[core], savings[core], prices, scale * savings.mean() if len(groups) else 0.0)
-        margins = _margins(groups, savings, prices)
+        margins = margins_at(groups, savings, prices)
         value = prices.sum() + margins[margins > 0].sum()
         if value < ceiling:
             ceiling, best_prices = value, prices
@@ -92,42 +107,12 @@ def _price(groups: np.ndarray, savings: np.ndarray, prices: np.ndarray) -> tuple
 
 
 @kernel
-def _margins(groups: np.ndarray, savings: np.ndarray, prices: np.ndarray) -> np.ndarray:
-    """What each group saves beyond the prices of its people."""
-    margins = savings.astype(np.float64)
-    for row in range(len(groups)):
-        for k in range(groups.shape[1]):
-            if groups[row, k] >= 0:
-                margins[row] -= prices[groups[row, k]]
-    return margins
-
-
-@kernel
-def _core(groups: np.ndarray, margins: np.ndarray, trips: int) -> np.ndarray:
-    """The groups that are among the best few for at least one of their people."""
-    top = np.full((trips, CORE_GROUPS_A_TRIP), -1)
-    for row in range(len(groups)):
-        for trip in groups[row]:
-            k = CORE_GROUPS_A_TRIP
-            while trip >= 0 and k and (top[trip, k - 1] < 0 or margins[top[trip, k - 1]] < margins[row]):
-                k -= 1
-                if k + 1 < CORE_GROUPS_A_TRIP:
-                    top[trip, k + 1] = top[trip, k]
-                top[trip, k] = row
-    core = np.zeros(len(groups), np.bool_)
-    for row in top.ravel():
-        if row >= 0:
-            core[row] = True
-    return core
-
-
-@kernel
 def _descend(groups: np.ndarray, savings: np.ndarray, prices: np.ndarray, step: float) -> np.ndarray:
     """Raise the price of whoever is wanted in several groups and lower that of whoever is in none; give the mean."""
     prices, mean = prices.copy(), np.zeros(len(prices))
     for _ in range(PRICE_STEPS):
         demand = np.full(len(prices), -1.0)
-        margins = _margins(groups, savings, prices)
+        margins = margins_at(groups, savings, prices)
         for row in range(len(groups)):
             if margins[row] > 0:
                 for k in range(groups.shape[1]):

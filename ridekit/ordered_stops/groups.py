@@ -1,9 +1,8 @@
-"""A driver's best group, and the groups of a plan for everyone."""
+"""A driver's best group, and the groups from which a plan for everyone is chosen."""
 
 import numpy as np
 
 from ridekit.checks import InputError
-from ridekit.optimize import Packing, greedy_packing, pack
 from ridekit.ordered_stops.kernels.groups import saving_groups, shortest_group
 from ridekit.ordered_stops.kernels.partners import partners
 from ridekit.ordered_stops.kernels.problem import FAR, Problem, Roads
@@ -53,20 +52,3 @@ def generate_groups(problem: Problem, roads: Roads, passengers: int, candidates:
                 f"{MAX_GROUPS:,}. Lower candidates or passengers, or tighten the limits on wait and detour."
             )
     return np.concatenate(groups), np.concatenate(savings)
-
-
-def choose_groups(groups: np.ndarray, savings: np.ndarray, trips: int) -> Packing:
-    """`pack`, unless taking the best savings a head in turn does as well.
-
-    It does in a crowd of identical trips, whose equal groups give the solver nothing to tell apart. No plan saves more
-    than if everyone had their best saving a head.
-    """
-    a_head = savings / (groups >= 0).sum(axis=1)
-    most = np.zeros(trips + 1)  # the last takes the padding
-    np.maximum.at(most, groups, a_head[:, None])
-    bound = round(most[:-1].sum())
-    greedy = greedy_packing(groups, np.argsort(-a_head, kind="stable"))
-    if savings[greedy].sum() >= bound:
-        return Packing(greedy, bound)
-    packed = pack(groups, savings, trips)
-    return Packing(max(packed.chosen, greedy, key=lambda rows: savings[rows].sum()), min(packed.bound, bound))

@@ -9,10 +9,11 @@ import pandas as pd
 
 from ridekit.checks import InputError, check_range
 from ridekit.city import Network, Trips
+from ridekit.optimize import pack
 from ridekit.ordered_stops import clusters
 from ridekit.ordered_stops.assignment import Assignment
 from ridekit.ordered_stops.dag import build_dag, check_size
-from ridekit.ordered_stops.groups import best_group, choose_groups, generate_groups
+from ridekit.ordered_stops.groups import best_group, generate_groups
 from ridekit.ordered_stops.kernels.problem import FAR, MM, MS
 from ridekit.ordered_stops.kernels.routes import shared_visits
 from ridekit.ordered_stops.kernels.vectors import detour_vectors
@@ -161,7 +162,7 @@ class Paths:
                 f"{subsets:,} groups, and the limit is {MAX_SUBSETS:,}. Lower candidates or passengers."
             )
         groups, savings = generate_groups(self._problem, self._roads, passengers, tried)
-        chosen, bound = choose_groups(groups, savings, len(self))
+        chosen, bound = pack(groups, savings, len(self))
         alone = ~np.isin(np.arange(len(self)), groups[chosen])
         cars = [np.array([row[0], *np.sort(row[1:][row[1:] >= 0])], np.int64) for row in groups[chosen]]
         cars = sorted([*cars, *np.flatnonzero(alone & self._has_car)[:, None]], key=lambda group: group[0])

@@ -4,7 +4,7 @@ import pytest
 
 import ridekit as rk
 from ridekit.optimize import packing
-from ridekit.ordered_stops import assign, groups
+from ridekit.ordered_stops import assign
 from tests.oracles.ordered_stops import EPOCH, Exhaustive, random_network, random_trips, with_random_limits
 
 
@@ -39,7 +39,7 @@ def test_a_crowd_of_identical_trips_fills_its_cars(along, street, count, cars):
 
 
 def test_two_crowds_listed_in_turn_need_no_solver(along, street, monkeypatch):
-    monkeypatch.delattr(groups, "pack")
+    monkeypatch.delattr(packing, "Program")
     plan = assign(along({trip: [10, 7] if trip % 2 else [0, 4] for trip in range(100)}), street)
     assert (len(plan.cars), plan.gap) == (20, 0)
 
