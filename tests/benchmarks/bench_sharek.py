@@ -1,7 +1,6 @@
 """`Drivers.match` on San Francisco, against two bounded scipy searches and a numpy skyline."""
 
 import time
-import tracemalloc
 from functools import partial
 
 import numpy as np
@@ -10,7 +9,7 @@ from scipy.sparse import csgraph
 
 import ridekit as rk
 from ridekit.sharek.phases import pareto
-from tests.benchmarks.harness import Result, timed
+from tests.benchmarks.harness import Growth, Result, peak_memory_gb, timed
 
 RIDERS, SPEED_KPH = 1000, 40
 LIMITS = (300, 5), (1500, 25)
@@ -81,38 +80,25 @@ def benchmarks():
     drivers, ours_s = timed(lambda: rk.sharek.Drivers(trips[:20_000], network), 1)
     remaining_m = drivers.table()["remaining_m"].to_numpy()
     baseline, baseline_s = timed(lambda: TwoSearches(network, trips[:20_000], remaining_m), 1)
-    what = "Preparing San Francisco and registering 10,000 drivers, once"
-    yield Result(what, ours_s, "a scipy matrix, with the drivers' trip lengths given", baseline_s)
+    what = "Prepare San Francisco, and register 10,000 drivers"
+    yield Result(what, ours_s, "a scipy matrix, given the trip lengths", baseline_s)
 
     for max_wait_s, max_price in LIMITS:
         seconds = side_by_side(drivers, baseline, *riders, max_wait_s, max_price)
-        setting = f"10,000 drivers, {max_wait_s // 60} min, ${max_price}, {len(seconds) / RIDERS:.0%} answered"
+        setting = f"{max_wait_s // 60} min, ${max_price}, {len(seconds) / RIDERS:.0%} answered"
         for name, share in ("median", 0.5), ("99th percentile", 0.99):
             ours_s, baseline_s = np.quantile(seconds, share, axis=0)
-            yield Result(
-                f"Drivers.match on snapped points, {setting}: {name}",
-                ours_s,
-                "two bounded scipy searches",
-                baseline_s,
-                10,
-            )
+            what = f"`match` among 10,000 drivers, {setting}: {name}"
+            yield Result(what, ours_s, "two bounded scipy searches", baseline_s, 10)
     yield from growth(drivers, trips, riders)
 
 
-def growth(drivers, trips, riders):
-    tracemalloc.start()
-    many = rk.sharek.Drivers(trips, drivers.network)
-    many.match_many(riders[0][:20], riders[1][:20], max_wait_s=1500, max_price=25)
-    peak_mb = tracemalloc.get_traced_memory()[1] / 2**20
-    tracemalloc.stop()
-    assert peak_mb < 2000
+def growth(few, trips, riders):
+    many = rk.sharek.Drivers(trips, few.network)
     for max_wait_s, max_price in LIMITS:
         limits = {"max_wait_s": max_wait_s, "max_price": max_price}
-        _, few_s = timed(partial(drivers.match_many, *riders, **limits), 2)
-        answers, many_s = timed(partial(many.match_many, *riders, **limits), 2)
-        what = (
-            f"Drivers.match_many, {RIDERS:,} riders, 100,000 drivers, {max_wait_s // 60} min, ${max_price}, "
-            f"{answers['rider'].nunique() / RIDERS:.0%} answered: {many_s / few_s:.1f} times the time for ten times "
-            f"the drivers, who take {peak_mb:,.0f} MB at the peak"
-        )
-        yield Result(what, many_s, "the same with 10,000 drivers", few_s)
+        _, few_s = timed(partial(few.match_many, *riders, **limits), 2)
+        _, many_s = timed(partial(many.match_many, *riders, **limits), 2)
+        what = f"`match_many`, {RIDERS:,} riders, {max_wait_s // 60} min, ${max_price}"
+        yield Growth(what, "10,000 drivers", few_s, "100,000 drivers", many_s, peak_memory_gb())
+    assert peak_memory_gb() < 2

@@ -28,6 +28,10 @@ def taxis_found(found):
     return [sorted(found.of(number).tolist()) for number in range(QUERIES)]
 
 
+def answer(fleet, requests, method):
+    return [fleet.rank(request, fleet.candidates([request], method=method).rows) for request in requests]
+
+
 def searches(trips, grid, name, booked):
     fleet = rk.taxi.Fleet(trips[-2 * booked :], rk.StraightLines(speed_kph=25), grid=grid)
     requests = fleet.requests(trips[: 2 * QUERIES].sort_values("time").dropna()[["trip_id"]].merge(trips))
@@ -40,9 +44,12 @@ def searches(trips, grid, name, booked):
     for number in range(0, QUERIES, 200):
         assert fleet.rank(requests[number], found["exact"].of(number)) == fleet.rank(requests[number])
 
-    for method, text in {"ipfs": "IPFS by segment and time", "exact": "Exact search"}.items():
-        what = f"{text}, {QUERIES:,} queries on {booked:,} of {name}"
-        yield Result(what, seconds[method], "FS, a compiled scan", seconds["fs"])
+    size = f"{QUERIES:,} queries on {booked:,} of {name}"
+    yield Result(f"IPFS, {size}", seconds["ipfs"], "FS, a compiled scan", seconds["fs"])
+    yield Result(f"Exact search, {size}", seconds["exact"], "FS, a compiled scan", seconds["fs"])
+    _, ipfs_s = timed(lambda: answer(fleet, requests, "ipfs"))
+    _, fs_s = timed(lambda: answer(fleet, requests, "fs"))
+    yield Result(f"IPFS and ranking, {size}", ipfs_s, "FS and ranking", fs_s)
 
 
 def travel_times():
