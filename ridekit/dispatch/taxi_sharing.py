@@ -1,7 +1,7 @@
 """TRIPS (Zhang et al.) as a rule for a fleet: its search radius, its fares, and passengers who may say no."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
@@ -48,7 +48,7 @@ class TaxiSharing:
             return 0.0
         return math.prod(self.tariff.acceptance(before[who], after[who]) for who in companions)
 
-    def fares(self, start: int, stops: Sequence[Stop]) -> dict[int, float]:
+    def fares(self, start: int, stops: Sequence[Stop]) -> dict[Hashable, float]:
         """What each request pays from `start` on: the flag fall, and its share of each leg that it rides."""
         boarding = {stop.request for stop in stops if stop.action == "board"}
         aboard = [stop._replace(place=start) for stop in stops if stop.request not in boarding]

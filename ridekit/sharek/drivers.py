@@ -185,8 +185,7 @@ class Drivers:
 
     def _rider(self, origin: Any, destination: Any) -> np.ndarray:
         """The two ends, as the records that kernels take."""
-        origins, destinations = self._snap_one(origin, destination)
-        return self.network.records(origins + destinations)
+        return self._traffic.rider(*self._snap_one(origin, destination))
 
     def _snap(self, origins: Any, destinations: Any) -> tuple[Stops, Stops]:
         origins, destinations = self.network.snap(origins), self.network.snap(destinations)

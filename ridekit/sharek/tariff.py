@@ -9,6 +9,7 @@ import pandas as pd
 from ridekit.checks import check_range
 
 COLUMNS = pd.Index(["trip_id", "wait_s", "price"])
+TEXT = COLUMNS.dtype
 NO_LIMIT = 2**60
 ROUNDING = 1e-4  # so that an offer's own wait and price, given as limits, admit it
 
@@ -33,10 +34,17 @@ class Tariff(NamedTuple):
 
     def offers(self, found: np.ndarray, ids: Sequence[Hashable]) -> pd.DataFrame:
         """The user's table, from rows of wait, price and driver."""
-        chosen = pd.Index([ids[row] for row in found[:, 2].tolist()], tupleize_cols=False).values
+        chosen = _column([ids[row] for row in found[:, 2].tolist()])
         offers = pd.DataFrame({0: chosen, 1: self.wait_s(found[:, 0]), 2: self.price(found[:, 1])}, copy=False)
         offers.columns = COLUMNS.view()  # building an index of names anew would take as long as the match
         return offers
+
+
+def _column(ids: list[Hashable]) -> Any:
+    """Text gets its type at once, since pandas takes a tenth of a match to infer it."""
+    if not ids:
+        return np.empty(0, object)
+    return pd.array(ids, dtype=TEXT) if all(isinstance(one, str) for one in ids) else ids
 
 
 AS_GIVEN = Tariff(1e6, 1)

@@ -50,6 +50,10 @@ class RoadTraffic(Traffic):
     def roads(self) -> moving.Roads:
         return moving.Roads.of(self.network, timed=self.timed)
 
+    def rider(self, origin: RoadStops, destination: RoadStops) -> np.ndarray:
+        segments = np.concatenate([origin.segment, destination.segment])
+        return self.network.segments.records(segments, np.concatenate([origin.fraction, destination.fraction]))
+
     def stops(self, records: np.ndarray) -> RoadStops:
         return self.network.segments.at(records["segment"], records["fraction"])
 
@@ -70,6 +74,9 @@ class RoadTraffic(Traffic):
 class StraightTraffic(Traffic):
     def __init__(self, network: StraightLines, speed_kph: float | None) -> None:
         super().__init__(network, speed_kph or network.speed_kph)
+
+    def rider(self, origin: Stops, destination: Stops) -> np.ndarray:
+        return self.network.records(origin + destination)
 
     def stops(self, records: np.ndarray) -> Stops:
         return Stops(records["point"].copy(), np.zeros(len(records)))
