@@ -1,8 +1,7 @@
 """Choosing among pairs and groups: matching, set packing, and the one wrapper of the solver."""
 
-from ridekit.optimize.cardinality import maximum_matching
 from ridekit.optimize.greedy import greedy_matching, greedy_packing
-from ridekit.optimize.matching import max_weight_matching
+from ridekit.optimize.matching import max_weight_matching, maximum_matching
 from ridekit.optimize.packing import Packing, pack
 from ridekit.optimize.program import Outcome, Program, solve_pulp, whole_bound
 

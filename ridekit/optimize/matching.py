@@ -1,8 +1,7 @@
-"""Maximum-weight matching in a large sparse graph: Edmonds' blossom method, one tree at a time.
+"""Matching in a large sparse graph: Edmonds' blossom method, one tree at a time.
 
 networkx and rustworkx give the same weight, but grow a tree from every free vertex at each step, which is far slower
-on many thousand trips. A single tree, grown in order of slack from a heap, stays near its root. Where all weights
-are equal, use `cardinality`, which says why it is a search of its own.
+on many thousand trips. A single tree, grown in order of slack from a heap, stays near its root.
 
 Each vertex has a dual, and an edge's slack is its ends' duals less twice its weight. No slack is ever negative, and
 a matched edge has none. The matching is the heaviest once every free vertex has a dual of 0, so each search either
@@ -14,16 +13,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridekit.compiled import kernel
+from ridekit.compiled import kernel, leaf
+from ridekit.optimize.greedy import greedy_matching
 
-EVEN, ODD = -1, 1  # the rate at which a vertex's dual moves; a blossom's moves the other way
-EDGE, SPENT_VERTEX, SPENT_BLOSSOM = 0, 1, 2
+# These are numpy's numbers, since numba would compile a kernel anew for each of Python's that it is called with.
+EVEN, STILL, ODD = np.arange(-1, 2)  # the rate at which a vertex's dual moves; a blossom's moves the other way
+NOBODY = np.int64(-1)
+EDGE_TO_FREE, EDGE, SPENT_VERTEX, SPENT_BLOSSOM = 0, 1, 2, 3  # events that fall due together go in this order
 
 
 class Forest(NamedTuple):
     mate: np.ndarray
     top: np.ndarray
-    """The outermost blossom that holds each vertex, or the vertex itself."""
+    """For each node, some blossom that holds it, or itself if none does. `_top` follows these to the outermost."""
     dual: np.ndarray
     """For each node, as it would have been at the start of the search had it always moved at its present `rate`."""
     rate: np.ndarray
@@ -40,6 +42,17 @@ class Forest(NamedTuple):
 
 def max_weight_matching(n: int, a: np.ndarray, b: np.ndarray, weight: np.ndarray) -> np.ndarray:
     """The mate of each of `n` vertices, or -1, given edges from `a` to `b` with whole positive weights."""
+    return _grow(np.full(n, -1), a, b, weight)
+
+
+def maximum_matching(mate: np.ndarray, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """Grow `mate` (each vertex's partner, or -1) into a largest matching. A vertex that is matched stays matched."""
+    return _grow(greedy_matching(mate, a, b), a, b, np.ones(len(a)))
+
+
+def _grow(mate: np.ndarray, a: np.ndarray, b: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    """Each pair in `mate` must be joined by an edge that is the heaviest at both its ends."""
+    n = len(mate)
     tails = np.concatenate([a, b])
     order = np.argsort(tails, kind="stable")
     first = np.searchsorted(tails[order], np.arange(n + 1))
@@ -48,8 +61,8 @@ def max_weight_matching(n: int, a: np.ndarray, b: np.ndarray, weight: np.ndarray
     dual = np.zeros(2 * n, np.int64)
     np.maximum.at(dual, heads, weights)
     forest = Forest(
-        mate=np.full(n, -1),
-        top=np.arange(n),
+        mate=mate.astype(np.int64),
+        top=np.arange(2 * n),
         dual=dual,
         rate=np.zeros(2 * n, np.int64),
         parent=np.full(2 * n, -1),
@@ -71,7 +84,10 @@ def _solve(f: Forest, first: np.ndarray, heads: np.ndarray, weights: np.ndarray)
             moving = [root][:0]
             now = _search(f, root, first, heads, weights, unused, moving)
             for node in moving:
-                _set_rate(f, node, 0, now)
+                _set_rate(f, node, STILL, now)
+            for node in moving:  # a blossom with no dual would only hold up a later search
+                if node >= n and f.parent[node] < 0 and f.dual[node] == 0 and _top(f, f.base[node]) == node:
+                    _open(f, node, unused)
 
 
 @kernel
@@ -79,22 +95,26 @@ def _search(
     f: Forest, root: int, first: np.ndarray, heads: np.ndarray, weights: np.ndarray, unused: list, moving: list
 ) -> int:
     """Grow a tree until the matching changes or a blossom opens, and give how far the duals have moved."""
-    now, end = 0, f.dual[root]
-    events = [(end, SPENT_VERTEX, root, 0)]
-    fresh = _label(f, f.top[root], EVEN, now, moving)
+    now = np.int64(0)
+    end = f.dual[root]
+    turn = 0  # so that equal events come first in, first out, and the tree stays shallow
+    events = [(end, SPENT_VERTEX, turn, root, 0)]
+    fresh = _label(f, _top(f, root), EVEN, now, moving)
     while True:
         for v in fresh:
+            turn += 1
             if f.dual[v] < end:
                 end = f.dual[v]
-                heapq.heappush(events, (end, SPENT_VERTEX, v, 0))
+                heapq.heappush(events, (end, SPENT_VERTEX, turn, v, 0))
             for arc in range(first[v], first[v + 1]):
                 due = _due(f, v, heads[arc], weights[arc])
-                if 0 <= due <= end:
-                    heapq.heappush(events, (due, EDGE, v, arc))
+                if 0 <= due < end:
+                    kind = EDGE_TO_FREE if f.mate[heads[arc]] < 0 else EDGE
+                    heapq.heappush(events, (due, kind, turn, v, arc))
         fresh.clear()
-        now, kind, v, arc = heapq.heappop(events)
+        now, kind, _, v, arc = heapq.heappop(events)
         if kind == SPENT_VERTEX:
-            _flip(f, v, -1)
+            _flip(f, v, NOBODY)
             return now
         if kind == SPENT_BLOSSOM:
             if f.rate[v] == -ODD:
@@ -102,7 +122,7 @@ def _search(
                 return now
         elif _due(f, v, heads[arc], weights[arc]) == now:
             w = heads[arc]
-            other = f.top[w]
+            other = _top(f, w)
             if f.rate[w] == EVEN:
                 fresh = _shrink(f, v, w, unused.pop(), now, moving)
             elif f.mate[f.base[other]] < 0:
@@ -111,23 +131,31 @@ def _search(
                 f.mate[w] = v
                 return now
             else:
-                f.entry[other] = v, w
+                f.entry[other, 0], f.entry[other, 1] = v, w
                 _label(f, other, ODD, now, moving)
                 if other != w:
-                    heapq.heappush(events, (f.dual[other], SPENT_BLOSSOM, other, 0))
-                fresh = _label(f, f.top[f.mate[f.base[other]]], EVEN, now, moving)
+                    heapq.heappush(events, (f.dual[other], SPENT_BLOSSOM, turn, other, 0))
+                fresh = _label(f, _top(f, f.mate[f.base[other]]), EVEN, now, moving)
 
 
-@kernel(inline="always")
+@leaf
+def _top(f: Forest, node: int) -> int:
+    while f.top[node] != node:
+        f.top[node] = f.top[f.top[node]]
+        node = f.top[node]
+    return node
+
+
+@leaf
 def _due(f: Forest, v: int, w: int, weight: int) -> int:
     """When the edge from the even vertex `v` runs out of slack, or -1 if it never does."""
-    if f.rate[w] == ODD or f.top[v] == f.top[w]:
+    if f.rate[w] == ODD or _top(f, v) == _top(f, w):
         return -1
     slack = f.dual[v] + f.dual[w] - weight
     return slack // 2 if f.rate[w] == EVEN else slack
 
 
-@kernel
+@leaf
 def _set_rate(f: Forest, node: int, rate: int, now: int) -> None:
     f.dual[node] += (f.rate[node] - rate) * now
     f.rate[node] = rate
@@ -166,7 +194,7 @@ def _label(f: Forest, node: int, rate: int, now: int, moving: list) -> list:
     return changed
 
 
-@kernel
+@leaf
 def _edge_up(f: Forest, node: int) -> tuple[int, int]:
     """The ends of the tree's edge from an outermost node towards the root, its own first; -1 beyond the root."""
     if f.rate[f.base[node]] == ODD:
@@ -176,12 +204,18 @@ def _edge_up(f: Forest, node: int) -> tuple[int, int]:
 
 @kernel
 def _path_up(f: Forest, v: int) -> list:
-    path = [f.top[v]]
-    _, above = _edge_up(f, f.top[v])
+    path = [_top(f, v)]
+    _, above = _edge_up(f, _top(f, v))
     while above >= 0:
-        path.append(f.top[above])
-        _, above = _edge_up(f, f.top[above])
+        path.append(_top(f, above))
+        _, above = _edge_up(f, _top(f, above))
     return path
+
+
+@leaf
+def _link(f: Forest, child: int, following: int, v: int, w: int) -> None:
+    f.ring[child, 0] = following
+    f.ring[child, 1], f.ring[child, 2] = v, w
 
 
 @kernel
@@ -194,28 +228,39 @@ def _shrink(f: Forest, v: int, w: int, blossom: int, now: int, moving: list) -> 
         right.pop()
     for node in left:
         inside, above = _edge_up(f, node)
-        f.ring[f.top[above]] = node, above, inside
-    f.ring[f.top[v]] = f.top[w], v, w
+        _link(f, _top(f, above), node, above, inside)
+    _link(f, _top(f, v), _top(f, w), v, w)
     for node in right:
         inside, above = _edge_up(f, node)
-        f.ring[node] = f.top[above], inside, above
+        _link(f, node, _top(f, above), inside, above)
     f.head[blossom], f.base[blossom], f.parent[blossom] = joint, f.base[joint], -1
+    fresh = [v][:0]
     for child in _children(f, blossom):
-        f.parent[child] = blossom
+        if f.rate[f.base[child]] == ODD:
+            fresh.extend(_label(f, child, EVEN, now, moving))
+        f.parent[child] = f.top[child] = blossom
         if child >= len(f.mate):
-            _set_rate(f, child, 0, now)
-    for vertex in _vertices(f, blossom):
-        f.top[vertex] = blossom
-    return _label(f, blossom, EVEN, now, moving)
+            _set_rate(f, child, STILL, now)
+    _set_rate(f, blossom, -EVEN, now)
+    moving.append(blossom)
+    return fresh
 
 
 @kernel
 def _open(f: Forest, blossom: int, unused: list) -> None:
-    for child in _children(f, blossom):
-        f.parent[child] = -1
-        for vertex in _vertices(f, child):
-            f.top[vertex] = child
-    unused.append(blossom)
+    """Undo a blossom, and with it those directly inside that have no dual either."""
+    stack = [blossom]
+    while stack:
+        node = stack.pop()
+        outermost = f.parent[node] < 0
+        f.top[node] = node if outermost else f.parent[node]
+        if node >= len(f.mate):
+            children = _children(f, node)
+            stack.extend(children)
+            if node == blossom or (outermost and f.dual[node] == 0):
+                unused.append(node)
+                for child in children:
+                    f.parent[child] = -1
 
 
 @kernel
@@ -242,11 +287,11 @@ def _rebase(f: Forest, node: int, vertex: int) -> None:
 def _flip(f: Forest, v: int, w: int) -> None:
     """Give the even vertex `v` the mate `w`, and swap matched and unmatched edges from there to the root."""
     while True:
-        above = f.mate[f.base[f.top[v]]]
-        _rebase(f, f.top[v], v)
+        above = f.mate[f.base[_top(f, v)]]
+        _rebase(f, _top(f, v), v)
         f.mate[v] = w
         if above < 0:
             return
-        v, w = f.entry[f.top[above]]
-        _rebase(f, f.top[above], w)
+        v, w = f.entry[_top(f, above)]
+        _rebase(f, _top(f, above), w)
         f.mate[w] = v

@@ -1,10 +1,34 @@
 """The moves of the local search: one run of legs at a time picks its places, and with them its partners."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ridekit.activity.kernels.paths import Layers, choose_run
 from ridekit.compiled import kernel
-from ridekit.optimize.cardinality import Adjacency
+
+
+class Adjacency(NamedTuple):
+    """The neighbours of node `n` are ``neighbour[first[n]:first[n + 1]]``."""
+
+    first: np.ndarray
+    neighbour: np.ndarray
+
+
+@kernel
+def adjacency(count: int, u: np.ndarray, v: np.ndarray) -> Adjacency:
+    """The undirected edges by node, in the order given."""
+    first = np.zeros(count + 2, np.int64)
+    for edge in range(len(u)):
+        first[u[edge] + 2] += 1
+        first[v[edge] + 2] += 1
+    first = np.cumsum(first)
+    neighbour = np.empty(2 * len(u), np.int32)
+    for edge in range(len(u)):
+        for here, there in (u[edge], v[edge]), (v[edge], u[edge]):
+            neighbour[first[here + 1]] = there
+            first[here + 1] += 1
+    return Adjacency(first[:-1], neighbour)
 
 
 @kernel

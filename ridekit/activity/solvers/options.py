@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ridekit.activity.kernels.moves import in_order
+from ridekit.activity.kernels.moves import Adjacency, adjacency, in_order
 from ridekit.activity.kernels.paths import Layers
 from ridekit.optimize import greedy_matching, maximum_matching
-from ridekit.optimize.cardinality import Adjacency, adjacency
 
 
 class Choice(NamedTuple):
