@@ -58,11 +58,6 @@ def beside_ridepy(python, trips, count, target):
     return Result(what, ours_s, rival, theirs["seconds"], target)
 
 
-def earliest(trips, count):
-    """RidePy would take many minutes over them all."""
-    return trips[trips["trip_id"].isin(trips.query("stop == 0").nsmallest(count, "time")["trip_id"])]
-
-
 def spread_over(trips, count, hours):
     """The first `count` of the trips, at times drawn evenly over some hours."""
     chosen = trips[pd.factorize(trips["trip_id"])[0] < count][["trip_id", "stop", "lon", "lat"]]
@@ -76,7 +71,7 @@ def benchmarks():
         simulated(trips[:200], roads, vehicles=10)
     if python := os.environ.get("RIDEPY_PYTHON"):
         yield beside_ridepy(python, trips, 300, 5)
-        yield beside_ridepy(python, earliest(resampled(trips, network, 10), 20_000), 3000, 20)
+        yield beside_ridepy(python, resampled(trips, network, 10), 3000, 20)
     else:
         print("RidePy is skipped: set RIDEPY_PYTHON to the Python of an environment that has it (docs/performance.md).")
 
