@@ -1,21 +1,21 @@
 """Still pictures of plotly figures, drawn by Chrome where there is one."""
 
 import base64
-import io
 import json
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 from nbformat import NotebookNode
-from PIL import Image
 
 from ridekit.plots.style import WIDTH
 from ridekit.workbook.browser import Browser, NoChrome
 
 PLOTLY = "application/vnd.plotly.v1+json"
+Drawn = dict[str, bytes]
+"""A figure's files, by format."""
 FORMATS = ("png", "svg", "pdf")
 NO_CHROME = (
     "Figures are HTML and JSON only. For PNG, SVG and PDF, install Chrome or Chromium, or run `plotly_get_chrome`."
@@ -26,12 +26,6 @@ def figure_outputs(notebook: NotebookNode) -> Iterator[NotebookNode]:
     """The outputs of `notebook` that hold a plotly figure."""
     for cell in notebook.cells:
         yield from (output for output in cell.get("outputs", []) if PLOTLY in output.get("data", {}))
-
-
-class Drawn(NamedTuple):
-    files: dict[str, bytes]
-    """By format."""
-    small_png: bytes
 
 
 class Painter:
@@ -76,10 +70,10 @@ class Pictures:
                 return False
         for path, order in saved.items():
             for kind in () if order.exception() else self._formats:
-                path.with_suffix(f".{kind}").write_bytes(order.result().files[kind])
+                path.with_suffix(f".{kind}").write_bytes(order.result()[kind])
         for output, order in shown:
             if not order.exception():
-                output.data["image/png"] = base64.b64encode(order.result().small_png).decode()
+                output.data["image/png"] = base64.b64encode(order.result()["png"]).decode()
                 output.metadata["image/png"] = {"width": output.data[PLOTLY].get("layout", {}).get("width", WIDTH)}
         try:
             for order in self._orders.values():
@@ -102,17 +96,7 @@ class Pictures:
         if self._failure:  # it would be met again, and a time-out is slow to meet
             raise self._failure
         try:
-            files = self._painter.browser.draw(json.loads(figure), formats)
+            return self._painter.browser.draw(json.loads(figure), formats)
         except (NoChrome, TimeoutError) as error:
             self._failure = error
             raise
-        return Drawn(files, shrink(files["png"], optimize=False))
-
-
-def shrink(png: bytes, *, optimize: bool = True) -> bytes:
-    """The same picture in 256 colours, about a third of the size. `optimize` saves a tenth more, at twice the time."""
-    smaller = io.BytesIO()
-    picture = Image.open(io.BytesIO(png)).convert("RGB")
-    picture = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-    picture.save(smaller, "png", optimize=optimize)
-    return smaller.getvalue()

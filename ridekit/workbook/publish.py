@@ -5,6 +5,7 @@ Run as ``python -m ridekit.workbook.publish notebooks|record|pages [NAME...]`` a
 
 import argparse
 import base64
+import io
 import json
 import sys
 import tempfile
@@ -12,16 +13,26 @@ import time
 from pathlib import Path
 
 import nbformat
+from PIL import Image
 
 from ridekit.data.drafts import draft_folder
 from ridekit.workbook.aggregates import why_individual
 from ridekit.workbook.catalog import PAPERS, plan
 from ridekit.workbook.keeping import keep_run
 from ridekit.workbook.pages import refreshed_pages
-from ridekit.workbook.pictures import NO_CHROME, figure_outputs, shrink
+from ridekit.workbook.pictures import NO_CHROME, figure_outputs
 from ridekit.workbook.runner import Outcome, run_job
 from ridekit.workbook.stored import load_run, write_info
 from ridekit.workbook.verify import full_run
+
+
+def shrink(png: bytes) -> bytes:
+    """The same picture in 256 colours, about a third of the size."""
+    smaller = io.BytesIO()
+    picture = Image.open(io.BytesIO(png)).convert("RGB")
+    picture = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    picture.save(smaller, "png", optimize=True)
+    return smaller.getvalue()
 
 
 def store_notebook(executed: Path, target: Path) -> None:
