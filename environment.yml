@@ -4,6 +4,7 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11,<3.14
+  - anywidget>=0.9.13
   - charset-normalizer>=3.3
   - choreographer>=1.1
   - defusedxml>=0.7

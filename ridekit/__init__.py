@@ -21,6 +21,8 @@ _HOMES = {
     "read_places": "data",
     "read_tracks": "data",
     "read_trips": "data",
+    "Pick": "plots.choices",
+    "Place": "plots.choices",
     "Run": "workbook.run",
     "explore": "workbook.live",
     "load_run": "workbook.stored",

@@ -1,5 +1,6 @@
 """Pictures of activity-based ridesharing: days, prisms, shared rides and distributions of pairs."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,7 +10,7 @@ import plotly.graph_objects as go
 
 from ridekit.city import Network, RoadNetwork, lonlat
 from ridekit.plots.charts import add_series, legend_once, panels
-from ridekit.plots.maps import add_lines, add_points, base_map
+from ridekit.plots.maps import add_label, add_lines, add_pickable, add_points, base_map, clock
 from ridekit.plots.style import COLORS, GREY, INK, PALETTE, faded
 
 OURS = COLORS["activity"]
@@ -62,12 +63,13 @@ def ride_map(title: str, network: Network, visits: pd.DataFrame, pair: pd.Series
     calls = points[[a, b, *(stop for stop, _ in drops)]]
     shared, alone = _routes(network, calls), [network.route(points[n], points[n + 1]) for n in (a, b)]
     figure = base_map(title, network, around=np.concatenate([route.points for route in shared + alone]), height=480)
-    add_lines(figure, shared, "shared route", color=OURS, width=7)
+    add_lines(figure, shared, "shared route", color=faded(OURS, 0.45), width=11)
     for route, name, color in zip(alone, "AB", PALETTE):
         add_lines(figure, [route], f"{name} alone", color=color, width=2)
     labels = ["1 A boards", "2 B boards", *(f"{n} {name} alights" for n, (_, name) in enumerate(drops, 3))]
-    sides = ["top center", "bottom center"] * 2
-    return add_points(figure, calls, color=INK, size=10, labels=labels, textposition=sides, cliponaxis=False)
+    for point, label, up in zip(calls, labels, [18, -18, 18, -18]):
+        add_label(figure, point, label, yshift=up)
+    return add_points(figure, calls, color=INK, size=10)
 
 
 def plan_map(title: str, network: Network, visits: pd.DataFrame, pairs: pd.DataFrame) -> go.Figure:
@@ -79,6 +81,63 @@ def plan_map(title: str, network: Network, visits: pd.DataFrame, pairs: pd.DataF
     for rows, name, color, width in (leaves & ~is_shared, "alone", GREY, 1), (is_shared, "shared", OURS, 2.5):
         add_lines(figure, [points[row : row + 2] for row in np.flatnonzero(rows)], name, color=color, width=width)
     return add_points(figure, visits[visits["place_id"].notna()], "moved activity", color=PALETTE[0])
+
+
+def person_map(title: str, plan: Any, person: Any) -> go.Figure:
+    """Where everyone in an `rk.activity.Plan` starts, and one `person`'s day with its alternatives."""
+    problem, network = plan.problem, plan.problem.network
+    figure = base_map(title, network, around=problem.visits, height=600, room_below=0.05)
+    partner = {}
+    for pair in plan.pairs.itertuples():
+        partner[pair.person_id, pair.stop] = pair.other_id
+        partner[pair.other_id, pair.other_stop] = pair.person_id
+    planned, matched = (visits[visits["person_id"] == person] for visits in (problem.visits, plan.visits))
+
+    routes = _routes(network, lonlat(matched))
+    partners = [partner.get((person, stop)) for stop in matched["stop"].iloc[:-1]]
+    for shared, name, color, width in (True, "shared", OURS, 8), (False, "alone", GREY, 4):
+        legs = [(route, other) for route, other in zip(routes, partners) if (other is not None) == shared]
+        for route, other in legs:
+            about = f"{route.length_m / 1000:.1f} km in {route.duration_s / 60:.0f} min, "
+            about += f"with person {other}" if shared else "alone"
+            add_pickable(figure, {other if shared else person: route.points}, [about], name, color=color, width=width)
+    add_lines(figure, _routes(network, lonlat(planned)), "as planned", color=INK, width=1.5, line_dash="dot")
+
+    starts = problem.visits.drop_duplicates("person_id")
+    legs_of = problem.legs["person_id"].value_counts()
+    shares = Counter(who for who, _ in partner)
+    about_all = [f"person {id}\n{shares[id]} of {legs_of.get(id, 0)} trips shared" for id in starts["person_id"]]
+    colors = [OURS if shares[id] else GREY for id in starts["person_id"]]
+    add_points(figure, starts, color=colors, size=9, hover=about_all, ids=starts["person_id"])
+
+    places, about_places = _alternatives(problem, person)
+    look = {"marker_symbol": "diamond", "hover": about_places}
+    add_points(figure, places, f"alternative places ({len(places)})", color=PALETTE[0], size=10, **look)
+    stays = [f"{row.activity}\n{clock(row.arrive_s)} to {clock(row.depart_s)}" for row in matched.itertuples()]
+    days = matched.assign(stay=stays).groupby(["lon", "lat"], sort=False, as_index=False)
+    stops = days.agg({"activity": "first", "stay": "\n".join})
+    return add_points(
+        figure, stops, color=INK, size=11, marker_symbol="square", labels=stops["activity"], hover=stops["stay"]
+    )
+
+
+def _alternatives(problem: Any, person: Any) -> tuple[np.ndarray, list[str]]:
+    """The places to which a person's activities could move, and a text for each."""
+    trips = problem.trips[problem.trips["leg"].isin(problem.legs.index[problem.legs["person_id"] == person])]
+    planned = trips[trips["original"]].set_index("leg")["destination"]
+    trips = trips[~trips["dead_end"] & (trips["destination"] != trips["leg"].map(planned))]
+    trips = trips.drop_duplicates(["leg", "destination"])
+    legs = problem.legs.loc[trips["leg"]]
+    drives_s = problem.network.legs(
+        problem.sites[trips["origin"].to_numpy()], problem.sites[trips["destination"].to_numpy()]
+    )[1]
+    about = [
+        f"another place for {activity}\n{drive_s / 60:.1f} min to get there, of {budget_s / 60:.1f} min allowed"
+        for activity, drive_s, budget_s in zip(
+            problem.visits["activity"][legs["visit"] + 1], drives_s, legs["budget_s"]
+        )
+    ]
+    return problem.sites.points[trips["destination"]], about
 
 
 def pair_distributions(title: str, samples: pd.DataFrame, paper_means: Mapping[int, Sequence[float]]) -> go.Figure:

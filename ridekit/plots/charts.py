@@ -30,7 +30,7 @@ def panels(
     """Empty charts side by side. One `y` title makes them share that axis; a list gives each its own."""
     columns = columns or len(subtitles)
     rows, shared = -(-len(subtitles) // columns), isinstance(y, str)
-    spacing = {"horizontal_spacing": 0.04 if shared else 0.12, "vertical_spacing": 0.4 / rows}
+    spacing = {"horizontal_spacing": 0.04 if shared else 0.15 if columns == 2 else 0.12, "vertical_spacing": 0.4 / rows}
     figure = make_subplots(rows, columns, subplot_titles=subtitles, shared_yaxes=shared, **spacing)
     for number in range(len(subtitles)):
         row, column = divmod(number, columns)

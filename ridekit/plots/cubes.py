@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import plotly.graph_objects as go
 
 from ridekit.city import Network, Plane, lonlat
 from ridekit.plots.charts import add_series, chart, panels
-from ridekit.plots.maps import add_lines, add_points, base_map, plain_text
+from ridekit.plots.maps import add_lines, add_pickable, add_points, base_map, clock, plain_text
 from ridekit.plots.style import COLORS, GREY, INK, PALETTE, TEMPLATE, WIDTH, faded
 
 METHOD_COLORS = {"cubes": COLORS["cubes"], "grid with direction": INK, "grid": GREY}
@@ -90,6 +91,39 @@ def shaded_map(
     return add_points(figure, middle[order], color=values.to_numpy()[order], size=size, marker=shades)
 
 
+def partners_map(
+    title: str, cubes: Any, track: Any, entries: pd.DataFrame, *, network: Network | None = None
+) -> go.Figure:
+    """Every track of an `rk.cubes.Cubes`, and in colour what four other people share with one `track`.
+
+    `entries` are those of that track's matrix. Each person is shown with the track that shares the most.
+    """
+    table = cubes.table
+    points = lonlat(table)
+    figure = base_map(title, network, around=None if network else np.quantile(points, [0.02, 0.98], axis=0), height=600)
+    time_s, km = table["time_s"].to_numpy(), table["length_m"].to_numpy() / 1000
+    rows_of = table.groupby("track_id", observed=True).indices
+    thinned = {id: points[rows[:: len(rows) // 25 + 1]] for id, rows in rows_of.items()}
+    about = {id: f"track {id}\n{km[rows].sum():.1f} km from {clock(time_s[rows[0]])}" for id, rows in rows_of.items()}
+    add_pickable(figure, thinned, about.values(), color=faded(PALETTE[5], 0.5), width=1.5)
+
+    met = entries.drop_duplicates(["other_id", "piece"])
+    met = met.assign(km=km[met["piece"]], apart_s=time_s[met["other_piece"]] - time_s[met["piece"]])
+    best = met.groupby("other_id", observed=True).agg({"km": "sum", "apart_s": "median"})
+    best = best.sort_values("km", ascending=False, kind="stable")
+    best = best[~cubes.users[best.index].duplicated().to_numpy()]
+    for (other, (shared_km, apart_s)), color, size in zip(best.iterrows(), PALETTE, [20, 15, 11, 7]):
+        when = f"{abs(apart_s) / 60:.0f} min {'later' if apart_s > 0 else 'earlier'}"
+        shared = points[met.loc[met["other_id"] == other, "piece"]]
+        text = [f"track {other}\nshares {shared_km:.1f} km, and passes {when}"] * len(shared)
+        name = plain_text([f"{other}: {shared_km:.1f} km"])[0]
+        add_lines(figure, [points[rows_of[other]]], color=color, width=2)
+        add_points(figure, shared, name, color=color, size=size, hover=text, ids=[other] * len(shared))
+    add_lines(figure, [points[rows_of[track]]], color=INK, width=2)
+    add_points(figure, thinned[track][0], color=INK, size=16, marker_symbol="star", hover=[about[track]])
+    return figure.update_layout(legend_itemsizing="constant")
+
+
 def corridors_map(
     title: str, corridors: pd.DataFrame, *, otherwise: pd.DataFrame, network: Network | None = None
 ) -> go.Figure:
@@ -135,12 +169,15 @@ def gap_histograms(title: str, gaps: Mapping[str, pd.DataFrame], shares: pd.Data
 def precision_recall(title: str, accuracy: pd.DataFrame) -> go.Figure:
     """A curve for each method over its scales, with bars of two standard errors."""
     figure = chart(title, x="recall", y="precision", height=500)
-    for name, side in zip(accuracy.index.unique("method"), ["top right", "top center", "bottom left"]):
+    for name in accuracy.index.unique("method"):
         curve, color = accuracy.loc[name], METHOD_COLORS[name]
-        add_series(figure, curve["recall"], curve["precision"], name, color=color, mode="lines+markers+text")
-        figure.data[-1].update(text=[f" {scale:g}× " for scale in curve.index], textposition=side, textfont_color=color)
+        scales = [f"{scale:g} times the size" for scale in curve.index]
+        add_series(figure, curve["recall"], curve["precision"], name, color=color, hovertext=scales)
         for axis, error in ("error_x", curve["recall_se"]), ("error_y", curve["precision_se"]):
             figure.data[-1][axis] = {"array": 2 * error, "thickness": 1, "width": 0}
+    given = accuracy[accuracy.index.get_level_values(1) == 1]
+    ring = {"mode": "markers", "marker": {"symbol": "circle-open", "size": 16, "color": INK}, "hoverinfo": "skip"}
+    figure.add_scatter(x=given["recall"], y=given["precision"], name="at ε and τ", **ring)
     return figure.update_xaxes(range=[0, 1.05]).update_yaxes(range=[0, 1.05])
 
 

@@ -1,5 +1,7 @@
 """A fleet's pictures: its key figures by size, its day by the hour, and the routes of some vehicles."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -7,7 +9,7 @@ import shapely
 from plotly.colors import sample_colorscale
 
 from ridekit.city import Network
-from ridekit.plots.charts import add_series, panels
+from ridekit.plots.charts import add_series, chart, panels
 from ridekit.plots.maps import add_lines, add_points, base_map
 from ridekit.plots.style import GREY, INK, PALETTE
 
@@ -21,12 +23,25 @@ CURVES = {
 }
 
 
+def served_chart(title: str, draws: pd.DataFrame, fewest: Mapping[str, int], *, share: float) -> go.Figure:
+    """Requests served against `vehicles`, for each `kind` of fleet in `fewest`, with an arrow if it reaches `share`."""
+    figure = chart(title, x="taxis in the fleet", y="requests served (%)", height=400)
+    figure.add_hline(100 * share, line={"color": INK, "dash": "dot", "width": 1})
+    for (kind, count), color, up in zip(fewest.items(), [GREY, PALETTE[0]], [-45, 35]):
+        line = 100 * draws[draws["kind"] == kind].groupby("vehicles")["served_share"].agg(["mean", "min", "max"])
+        add_series(figure, line.index, line["mean"], kind, color=color, low=line["min"], high=line["max"])
+        note = f"{count:,} {kind.split(',')[0]} for {share:.0%}"
+        if line["max"].max() >= 100 * share:
+            figure.add_annotation(x=count, y=100 * share, text=note, ax=-up, ay=-up, arrowhead=6, arrowcolor=INK)
+    return figure.update_xaxes(rangemode="tozero")
+
+
 def fleet_curves(title: str, draws: pd.DataFrame) -> go.Figure:
     """A panel a KPI, and a line a `kind` of fleet over its `vehicles`: the mean of the draws, and their range."""
     names, units, scales = zip(*CURVES.values())
     figure = panels(title, names, x="vehicles", y=list(units), columns=3)
     for number, (kind, rows) in enumerate(draws.groupby("kind", sort=False)):
-        color = PALETTE[(number - 1) % len(PALETTE)] if number else GREY
+        color = PALETTE[(draws["kind"].nunique() - 1 - number) % len(PALETTE)] if number else GREY
         for place, (kpi, scale) in enumerate(zip(CURVES, scales)):
             line = scale * rows.groupby("vehicles")[kpi].agg(["mean", "min", "max"])
             row, col = place // 3 + 1, place % 3 + 1

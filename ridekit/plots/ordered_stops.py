@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 from ridekit.city import Network, Plane, Route, lonlat
 from ridekit.plots.charts import add_paper, add_series, chart, panels
-from ridekit.plots.maps import add_lines, add_points, base_map, plain_text
+from ridekit.plots.maps import add_label, add_lines, add_pickable, add_points, base_map, plain_text
 from ridekit.plots.style import COLORS, GREY, INK, PALETTE, faded
 
 OURS = COLORS["ordered_stops"]
@@ -51,22 +51,43 @@ def streets_of(network: Network, points: np.ndarray) -> list[Route]:
     return [network.route(stops[k], stops[k + 1]) for k in range(len(stops) - 1)]
 
 
-def ride_map(title: str, trips: pd.DataFrame, network: Network, route: Visits, *, height: int = 520) -> go.Figure:
+def ride_map(
+    title: str, trips: pd.DataFrame, network: Network, route: Visits, *, height: int = 520, around: Any = None
+) -> go.Figure:
     """Each traveller's own path, under the shared one, whose stops are numbered in the order of their visit."""
     visits = trips.set_index(["trip_id", "stop"]).loc[list(route)].reset_index()
     shared = streets_of(network, lonlat(visits))
     own = {trip: streets_of(network, lonlat(stops.sort_values("stop"))) for trip, stops in _by_trip(visits)}
-    around = np.concatenate([leg.points for legs in [shared, *own.values()] for leg in legs])
+    if around is None:
+        around = np.concatenate([leg.points for legs in [shared, *own.values()] for leg in legs])
     figure = base_map(title, network, around=around, height=height, room_below=0.12)
     add_lines(figure, shared, "shared path", color=faded(OURS, 0.4), width=11)
     for number, ((trip, stops), color) in enumerate(zip(_by_trip(visits), chain([INK], cycle(RIDERS)))):
-        name = plain_text([f"{'passenger' if number else 'driver'} {trip}"])[0]
+        who = f"{'passenger' if number else 'driver'} {trip}"
+        name, alone_m = plain_text([who])[0], sum(leg.length_m for leg in own[trip])
         add_lines(figure, own[trip], name, color=color, width=2, line_dash="solid" if number else "dash")
-        add_points(figure, stops, name, color=color, size=10)
+        about = [f"{who}, {alone_m:,.0f} m alone\nthe car's stop {turn + 1} of {len(visits)}" for turn in stops.index]
+        add_points(figure, stops, name, color=color, size=10, hover=about)
     turns = (visits.index + 1).to_series().groupby([visits["lon"].to_numpy(), visits["lat"].to_numpy()])
     for (lon, lat), numbers in turns:
         text = f"<b>{', '.join(map(str, numbers))}</b>"
-        figure.add_annotation(x=lon, y=lat, text=text, showarrow=False, xshift=4, yshift=12, xanchor="left")
+        add_label(figure, (lon, lat), text, xshift=5, yshift=13, xanchor="left")
+    return figure
+
+
+def pool_map(
+    title: str, trips: pd.DataFrame, network: Network, route: Visits, *, paths: Mapping[Any, Any], pool: Sequence[Any]
+) -> go.Figure:
+    """`ride_map`, over all `paths` (each the result of `streets_of`, by id), with those of the `pool` darker."""
+    figure = ride_map(title, trips, network, route, height=600, around=trips)
+    ride = figure.data
+    others = [id for id in paths if id not in pool]
+    for ids, name, color, width in (others, "other paths", faded(GREY, 0.6), 1.3), (pool, "the pool", "#999933", 3.5):
+        lines = {id: np.concatenate([leg.points for leg in paths[id]]) for id in ids}
+        lengths_m = [sum(leg.length_m for leg in paths[id]) for id in ids]
+        about = [f"path {id}\n{len(paths[id]) + 1} stops, {metres:,.0f} m" for id, metres in zip(ids, lengths_m)]
+        add_pickable(figure, lines, about, name, color=color, width=width, legendrank=2000)
+    figure.data = figure.data[len(ride) :] + ride
     return figure
 
 

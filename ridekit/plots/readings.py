@@ -14,7 +14,7 @@ from ridekit.plots.style import GREY, INK, PALETTE, TEMPLATE, WIDTH
 
 LOOKS = {"reproduced": (PALETTE[0], "circle"), "differs": (PALETTE[1], "diamond"), "untested": (GREY, "square")}
 # Heights in pixels.
-TITLE, HEADING, RESULTS, GAP, OPTION, FOOT = 44, 44, 130, 8, 16, 64
+TITLE, HEADING, RESULTS, GAP, OPTION, FOOT = 44, 40, 110, 8, 16, 64
 
 
 class Panel(NamedTuple):

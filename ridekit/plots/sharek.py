@@ -1,15 +1,15 @@
 """SHAREK's pictures: panels of a measure over riders, and one query as a map and as a skyline."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ridekit.city import Network, Plane, lonlat
+from ridekit.city import Network, Plane, haversine_m, lonlat
 from ridekit.plots.charts import add_paper, add_series, chart, panels
-from ridekit.plots.maps import add_lines, add_points, base_map, plain_text
+from ridekit.plots.maps import add_circle, add_lines, add_points, add_trip, base_map, plain_text
 from ridekit.plots.style import COLORS, GREY, INK, PALETTE
 
 LINE_COLORS = {
@@ -59,26 +59,49 @@ def pruning_chart(
 
 
 def query_map(
-    title: str, network: Network, drivers: pd.DataFrame, origin: Any, destination: Any, *, radius_m: float
+    title: str,
+    network: Network,
+    drivers: pd.DataFrame,
+    origin: Any,
+    destination: Any,
+    *,
+    radius_m: float,
+    whole: bool = False,
 ) -> go.Figure:
-    """A rider's trip and circle, with `drivers` (`Drivers.table` and a column `fate`) coloured by their fate."""
+    """A rider's trip and circle, with `drivers` (`Drivers.table` and a column `fate`) coloured by their fate.
+
+    Those who have a `wait_s` and a `price` show them under the pointer. `whole` frames all drivers, and not the query.
+    """
     route = network.route(origin, destination)
-    angle = np.linspace(0, 2 * np.pi, 120)
-    circle = Plane(*route.points[0]).to_lonlat(radius_m * np.column_stack([np.cos(angle), np.sin(angle)]))
-    points = lonlat(drivers)
-    frame = np.vstack([circle.clip(points.min(axis=0), points.max(axis=0)), route.points])
-    figure = base_map(title, network, around=frame)
+    points, start = lonlat(drivers), route.points[0]
+    corners = Plane(*start).to_lonlat(radius_m * np.array([(-1, -1), (1, 1)]))
+    frame = np.vstack([corners.clip(points.min(axis=0), points.max(axis=0)), route.points])
+    figure = base_map(title, network, around=points if whole else frame)
     (west, east), (south, north) = figure.layout.xaxis.range, figure.layout.yaxis.range
     shown = drivers[drivers["lon"].between(west, east) & drivers["lat"].between(south, north)]
-    add_lines(figure, [circle], color=INK, width=1, line_dash="dash")
-    add_lines(figure, [route], "rider", color=INK, width=3)
+    add_circle(figure, start, radius_m)
     for fate, count in drivers["fate"].value_counts(sort=False).items():
         rows = shown[shown["fate"] == fate]
-        look: dict[str, Any] = (
-            {"size": 12, "marker_line": {"color": INK, "width": 1}} if fate == "answer" else {"size": 6}
-        )
-        add_points(figure, rows, f"{fate} ({count:,})", color=LINE_COLORS[str(fate)], hover=rows["trip_id"], **look)
-    return add_points(figure, route.points[0], color=INK, size=14, marker_symbol="star")
+        look: dict[str, Any] = {
+            "size": 4 if fate == "phase I" else 6,
+            "color": LINE_COLORS[str(fate)],
+            "hover": _about(rows, start),
+        }
+        if fate == "answer":
+            pickups = [network.route(point, origin) for point in lonlat(rows)]
+            add_lines(figure, pickups, color=COLORS["sharek"], width=3)
+            look |= {"size": 12, "marker_line": {"color": INK, "width": 1}}
+        add_points(figure, rows, f"{fate} ({count:,})", **look)
+    return add_trip(figure, route, "rider", color=INK)
+
+
+def _about(drivers: pd.DataFrame, rider: np.ndarray) -> Iterator[str]:
+    away_km = haversine_m(lonlat(drivers), rider) / 1000
+    rows = drivers.reindex(columns=["trip_id", "fate", "wait_s", "price"]).itertuples(index=False)
+    for (id, fate, wait_s, price), km in zip(rows, away_km):
+        outcome = "on the skyline" if fate == "answer" else f"pruned in {fate}"
+        offer = "" if np.isnan(wait_s) else f"\nwait {wait_s / 60:.1f} min, price ${price:.2f}"
+        yield f"driver {id}, {outcome}\n{km:.1f} km away in a straight line{offer}"
 
 
 def skyline_chart(title: str, offers: pd.DataFrame, *, max_wait_s: float, max_price: float) -> go.Figure:

@@ -6,7 +6,8 @@ from plotly.colors import hex_to_rgb
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
-INK, GREY, STREET = "#222222", "#8C8C8C", "#D2D2D2"
+INK, GREY = "#222222", "#8C8C8C"
+STREET, MAIN_ROAD = "#DEDEDE", "#C2BBAC"
 COLORS = {
     **dict(zip(["cubes", "taxi", "ordered_stops", "sharek", "activity"], PALETTE)),
     "alone": GREY,

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ridekit.city import Plane
+from ridekit.city import Network, lonlat
 from ridekit.plots.charts import add_series, chart, legend_once, panels
-from ridekit.plots.maps import add_lines
+from ridekit.plots.maps import add_circle, add_pickable, add_points, add_trip, base_map
 from ridekit.plots.style import COLORS, GREY, INK, PALETTE
 
 SEARCHES = {
@@ -41,11 +41,30 @@ def add_searches(figure: go.Figure, probes: pd.DataFrame, column: str, methods: 
         add_spread(figure, values, *_LOOKS[method], marker_size=5, **options)
 
 
-def add_circle(figure: go.Figure, centre: Any, radius_m: float, name: str) -> go.Figure:
-    """A dotted circle on a map."""
-    angle = np.linspace(0, 2 * np.pi, 121)
-    ring = Plane.around(centre).to_lonlat(radius_m * np.column_stack([np.cos(angle), np.sin(angle)]))
-    return add_lines(figure, [ring], name, color=INK, width=1, line_dash="dot")
+def search_map(
+    title: str, network: Network, booked: pd.DataFrame, offers: pd.DataFrame, origin: Any, destination: Any, money: str
+) -> go.Figure:
+    """A seeker with the radius round both ends, and the `booked` trips of the taxis that could make `offers`.
+
+    `offers` is a result of `Fleet.search`, with a column `found` for those that the radius lets through.
+    """
+    figure = base_map(title, network, around=np.quantile(lonlat(booked), [0.01, 0.99], axis=0))
+    seeker = network.route(origin, destination)
+    for end in seeker.points[[0, -1]]:
+        add_circle(figure, end, seeker.length_m, "the radius")
+    stops = booked[booked["trip_id"].isin(offers["taxi_id"])].groupby("trip_id")
+    routes = {taxi: network.route(*lonlat(rows)[[0, -1]]).points for taxi, rows in stops}
+    for found, name, color in (False, "missed", PALETTE[2]), (True, "found", COMPANION):
+        rows = offers[offers["found"] == found]
+        about = [
+            f"taxi {one.taxi_id}, {name}\nsaves {one.saving:.2f} {money}, with a {one.acceptance:.0%} chance of a yes\n"
+            f"wait {one.wait_s / 60:.1f} min, detour {one.extra_m / 1000:.1f} km"
+            for one in rows.itertuples()
+        ]
+        lines, name = {taxi: routes[taxi] for taxi in rows["taxi_id"]}, f"{name} ({len(rows)})"
+        add_pickable(figure, lines, about, name, color=color, width=2)
+        add_points(figure, [line[0] for line in lines.values()], name, color=color, hover=about)
+    return add_trip(figure, seeker, "seeker", color=SEEKER)
 
 
 def sequences(title: str, km: Mapping[str, Sequence[float]]) -> go.Figure:

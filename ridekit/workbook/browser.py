@@ -89,19 +89,20 @@ class Browser:
         if "png" in formats:
             drawn["png"] = base64.b64decode(self.call(_PNG, PNG_SCALE))
         if "pdf" in formats:
-            printed = self._send("Page.printToPDF", preferCSSPageSize=True, printBackground=True, pageRanges="1")
+            printed = self.send("Page.printToPDF", preferCSSPageSize=True, printBackground=True, pageRanges="1")
             drawn["pdf"] = base64.b64decode(printed["data"])
         return {kind: drawn[kind] for kind in formats}
 
     def call(self, function: str, *arguments: Any) -> Any:
         """The result of a JavaScript `function` on the page."""
         expression = f"({function})(...JSON.parse({json.dumps(to_json_plotly(list(arguments)))}))"
-        reply = self._send("Runtime.evaluate", expression=expression, awaitPromise=True, returnByValue=True)
+        reply = self.send("Runtime.evaluate", expression=expression, awaitPromise=True, returnByValue=True)
         if "exceptionDetails" in reply:
             raise RuntimeError(reply["result"].get("description", "The page raised an error"))
         return reply["result"].get("value")
 
-    def _send(self, command: str, **parameters: Any) -> dict[str, Any]:
+    def send(self, command: str, **parameters: Any) -> dict[str, Any]:
+        """The result of a command of Chrome's DevTools protocol."""
         if self._closed:
             raise RuntimeError("The browser is closed")
         self._running = self._start(self._command(command, parameters))

@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
+from collections.abc import Iterable, Iterator, Sized
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -39,30 +39,24 @@ def _tell(step: str) -> None:
         Path(os.environ[PROGRESS_FILE]).write_text(step, encoding="utf-8")
 
 
-def explore(draw: Callable[..., Any], **choices: Sequence[Any]) -> None:
-    """Show one slider for each of `choices`, and the figure that `draw` makes from their values.
+def explore(draw: Any, **choices: Any) -> None:
+    """Show the figure that `draw` makes from a value of each of `choices`, and draw it again when one changes.
 
-    Each slider starts at its middle choice. In a batch run `draw` is called once, so that an explorer
-    which breaks fails its notebook, and a line of text stands in for the widget.
+    A choice is a list of values for a slider, which starts in the middle, or a `Place` or `Pick` for a click on the
+    map. A map keeps its zoom, and a `ridekit.plots.playback` gets its player. `draw` may also be a figure.
+
+    In a batch run `draw` is called once, so that an explorer which breaks fails its notebook, and that figure is shown.
     """
-    start = {name: values[len(values) // 2] for name, values in choices.items()}
-    if os.environ.get(BATCH):
-        draw(**start)
-        print(f"Run this notebook in JupyterLab to explore {' and '.join(choices)} with a slider.")
-        return
-    import ipywidgets
     from IPython.display import display
+    from plotly.graph_objects import Figure
 
-    sliders = {
-        name: ipywidgets.SelectionSlider(
-            options=list(values),
-            value=start[name],
-            description=name,
-            continuous_update=False,
-            style={"description_width": "initial"},
-            layout={"width": "460px"},
-        )
-        for name, values in choices.items()
-    }
-    picture = ipywidgets.interactive_output(lambda **values: display(draw(**values)), sliders)
-    display(ipywidgets.VBox([*sliders.values(), picture]))
+    from ridekit.plots.choices import first_values
+
+    drawing = (lambda: draw) if isinstance(draw, Figure) else draw
+    if os.environ.get(BATCH):
+        display(drawing(**first_values(choices)))
+        print(f"Run this notebook in JupyterLab to explore {', '.join(choices) or 'this figure'}.")
+    else:
+        from ridekit.plots.explorer import Explorer
+
+        display(Explorer(drawing, choices))

@@ -10,8 +10,8 @@ from nbconvert import HTMLExporter
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 from plotly.io.json import to_json_plotly
-from plotly.offline import get_plotlyjs
 
+from ridekit.plots.viewer import script
 from ridekit.workbook import markup
 from ridekit.workbook.catalog import Job
 from ridekit.workbook.claims import in_words
@@ -63,12 +63,15 @@ def write_report(notebook: NotebookNode, run: StoredRun, job: Job) -> None:
     body, _ = exporter.from_notebook_node(notebook, {"metadata": {"path": str(job.modules or job.notebook.parent)}})
     body, contents = _with_contents(body)
     body = body.replace(f"<p>{THIS_RUN}</p>", _this_run(run, job.parameters, with_figure=with_figure), 1)
-    head = f"<style>{STYLE}</style><script>{get_plotlyjs()}</script>"
+    head = f"<style>{STYLE}</style><script>{script()}</script>"
     page = markup.page(f"ridekit: {job.name}", equations.put_in(f"{contents}<main>{body}</main>"), head=head)
     (run.folder / "report.html").write_text(page, encoding="utf-8")
 
 
 def _live(figure: dict[str, Any], id: str) -> str:
+    meta = figure.get("layout", {}).get("meta")
+    if isinstance(meta, dict) and "playback" in meta:
+        return f'<div id="{id}"></div><script>new Viewer(window["{id}"]).show({to_json_plotly(figure)})</script>'
     figure = {**figure, "config": figure.get("config", {}) | {"displaylogo": False, "showSendToCloud": False}}
     return f'<div id="{id}"></div><script>Plotly.newPlot("{id}", {to_json_plotly(figure)})</script>'  # escapes < and >
 

@@ -20,10 +20,13 @@ from ridekit import data as sources
 from ridekit.checks import DataWarning, InputError, check_choice
 from ridekit.city import Network, RoadNetwork, StraightLines
 from ridekit.data.datasets import dataset_folder, describe_dataset
+from ridekit.data.demo.streets import is_invented
+from ridekit.plots.ground import tile_address
+from ridekit.plots.maps import Map
 from ridekit.plots.readings import readings_chart
 from ridekit.workbook.claims import SHARED, Claim, Rule
 from ridekit.workbook.ledger import Ledger
-from ridekit.workbook.live import SHARED_MACHINE
+from ridekit.workbook.live import SHARED_MACHINE, explore
 from ridekit.workbook.provenance import describe_input, peak_memory_mb
 from ridekit.workbook.readings import Readings
 from ridekit.workbook.stored import write_info
@@ -51,6 +54,9 @@ class Run:
         The options for those files, such as `columns` and `crs`. Each reader gets the ones that it takes.
     engine
         ``plain`` (the notebook's own method) or ``fast``. None is ``plain`` on the demo city, and otherwise ``fast``.
+    basemap
+        Map tiles from the internet, under every map of a real place: True for OpenStreetMap's, or an address with
+        {z}, {x} and {y}.
     """
 
     def __init__(
@@ -63,6 +69,7 @@ class Run:
         own: Mapping[str, Any] | None = None,
         reading: Mapping[str, Any] | None = None,
         engine: str | None = None,
+        basemap: bool | str | None = None,
     ) -> None:
         check_choice("data", data, ["demo", "paper"])
         check_choice("engine", engine, ["plain", "fast", None])
@@ -77,6 +84,7 @@ class Run:
         self._own, self._reading = given, dict(reading or {})
         self._ledger = Ledger()
         self._drawn = ""
+        self._tile_address = tile_address(basemap)
         self.rejected: dict[str, pd.DataFrame] = {}
         """The rows of each input that were left out."""
         self._info: dict[str, Any] = {"notebook": name, "data": self.data, "versions": {"ridekit": __version__}}
@@ -192,12 +200,25 @@ class Run:
         keep the chart's JSON, for ``ridekit export``.
         """
         _check_name(name)
-        figure.update_layout(meta={"name": name})
+        meta = figure.layout.meta if isinstance(figure.layout.meta, dict) else {}
+        self._with_tiles(figure).update_layout(meta=meta | {"name": name})
         if self.folder:
             figure.write_json(self.folder / "figures" / f"{name}.json")
             figure.write_html(self.folder / "figures" / f"{name}.html", include_plotlyjs="directory", div_id=name)
         self._info["figures"][name] = {"publish": publish, "aggregates": aggregates}
         self._save()
+        return figure
+
+    def explore(self, draw: Callable[..., Any], **choices: Any) -> None:
+        """`ridekit.explore`, with this run's `basemap`."""
+        explore(lambda **values: self._with_tiles(draw(**values)), **choices)
+
+    def _with_tiles(self, figure: Any) -> Any:
+        if self._tile_address and isinstance(figure, Map):
+            frame = figure.frame()
+            if not is_invented((frame.low + frame.high) / 2):
+                figure.tile_address = self._tile_address
+                figure.lay_ground()
         return figure
 
     def table(

@@ -1,8 +1,16 @@
+import math
+
+import numpy as np
 import pytest
 
 import ridekit as rk
 from ridekit import plots
-from ridekit.city import haversine_m
+from ridekit.city import Plane, haversine_m
+from ridekit.plots.ground import main_roads
+
+
+def streets_in(shapes):
+    return sum(shape["path"].count("M") for shape in shapes if shape["type"] == "path")
 
 
 def test_a_map_has_equal_axes_and_a_true_scale_bar():
@@ -14,8 +22,8 @@ def test_a_map_has_equal_axes_and_a_true_scale_bar():
 
 
 def test_labels_are_not_markup():
-    figure = plots.add_points(plots.base_map("", around=(0, 0)), (0, 0), color="red", hover=["<b>a</b>"])
-    assert figure.data[0].hovertext == ("&lt;b&gt;a&lt;/b&gt;",)
+    figure = plots.add_points(plots.base_map("", around=(0, 0)), (0, 0), color="red", hover=["<b>a</b>\n$b$"])
+    assert figure.data[0].hovertext == ("&lt;b&gt;a&lt;/b&gt;<br>&#36;b&#36;",)
 
 
 def test_many_streets_become_a_picture(monkeypatch):
@@ -23,6 +31,64 @@ def test_many_streets_become_a_picture(monkeypatch):
     as_lines = plots.base_map("", network)
     monkeypatch.setattr(plots.maps, "MAX_VECTOR_STREETS", 100)
     as_picture = plots.base_map("", network)
-    assert as_lines.layout.shapes[0].path.count("M") == len(network.segments.nodes) and not as_lines.layout.images
+    assert streets_in(as_lines.layout.shapes) == len(network.segments) and not as_lines.layout.images
     assert [shape.type for shape in as_picture.layout.shapes] == ["line"] and len(as_picture.layout.images) == 1
     assert len(as_picture.to_json()) < len(as_lines.to_json())
+
+
+def test_the_streets_of_a_live_map_go_on_beyond_its_frame():
+    network = rk.demo_city().network
+    figure = plots.base_map("", network, around=network.node_points[:2])
+    assert streets_in(figure.layout.shapes) < 20
+    assert streets_in(figure.ground(live=True)["shapes"]) == len(network.segments)
+
+
+def test_where_speeds_come_in_classes_the_fast_roads_stand_out():
+    network = rk.demo_city().network
+    fast = network.length_m / network.time_s > 40 / 3.6
+    arterials = {frozenset(arc) for arc in zip(network.tail[fast], network.head[fast])}
+    assert set(map(frozenset, network.segments.nodes[main_roads(network)])) == arterials
+
+
+def test_at_one_speed_the_bridge_between_two_towns_stands_out():
+    corners = [(east + town, north) for town in (0, 6) for east in range(5) for north in range(5)]
+    arcs = [(a, b) for a in range(50) for b in range(50) if math.dist(corners[a], corners[b]) == 1]
+    bridge = corners.index((4, 2)), corners.index((6, 2))
+    network = rk.RoadNetwork(Plane(0, 0).to_lonlat(100 * np.array(corners)), *zip(*arcs, bridge, bridge[::-1]))
+    main = network.segments.nodes[main_roads(network)].tolist()
+    assert list(bridge) in main and len(main) < len(network.segments) / 3
+
+
+# These tests only read the tiles' addresses. Nothing shows the figures, so nothing is fetched.
+TILES = "https://tiles.invalid/{z}/{x}/{y}.png"
+LONDON = [(-0.02, 51.5), (0.02, 51.51)]
+
+
+def test_tiles_are_off_by_default():
+    assert not plots.base_map("", around=LONDON).layout.images
+
+
+def test_tiles_cover_the_frame_and_lie_where_their_numbers_say():
+    figure = plots.base_map("", around=LONDON, basemap=TILES)
+    tiles = {image.source: image for image in figure.layout.images}
+    # Zoom 15 has 32,768 columns, and the meridian starts the middle one. Row 10,896 starts at 51.5087° north.
+    tile = tiles["https://tiles.invalid/15/16384/10896.png"]
+    assert (tile.x, tile.sizex, tile.y) == pytest.approx((0, 360 / 32_768, 51.5087), abs=1e-4)
+    (west, south), (east, north), _ = figure.frame()
+    assert min(tile.x for tile in tiles.values()) <= west < east <= max(tile.x + tile.sizex for tile in tiles.values())
+    assert (
+        min(tile.y - tile.sizey for tile in tiles.values()) <= south < north <= max(tile.y for tile in tiles.values())
+    )
+    assert "tiles.invalid" in figure.layout.annotations[0].text
+
+
+def test_a_run_puts_its_basemap_under_real_places_alone():
+    run = rk.Run("mine", basemap=TILES)
+    assert run.figure(plots.base_map("", around=LONDON), "london").layout.images
+    assert not run.figure(plots.base_map("", rk.demo_city().network), "demo").layout.images
+    assert not run.figure(plots.chart("", x="x", y="y"), "chart").layout.images
+
+
+def test_a_basemap_that_names_no_tiles_is_refused():
+    with pytest.raises(rk.InputError, match="basemap is 'google'.*Give true"):
+        rk.Run("mine", basemap="google")

@@ -14,6 +14,11 @@ ONE_WAY_RADIUS_M = 1500
 STREET_KPH, ARTERIAL_KPH = 30, 55
 
 
+def is_invented(point: np.ndarray) -> bool:
+    """Whether a point lies in the demo city, or in the notebooks' small examples at 0°, 0°. Both are at sea."""
+    return bool((haversine_m(point, [(PLANE.lon, PLANE.lat), (0, 0)]) < 100_000).any())
+
+
 def build_streets(rng: np.random.Generator, weight: str) -> RoadNetwork:
     node = np.arange(ROWS * COLUMNS)
     row, column = np.divmod(node, COLUMNS)
