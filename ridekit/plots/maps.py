@@ -75,6 +75,7 @@ def base_map(
 
     layout = {"template": TEMPLATE, "title": title, "width": WIDTH, "height": height}
     layout["margin"] = {"l": 10, "r": 10, "t": 44, "b": 46}
+    layout["hoverlabel"] = {"bgcolor": "white", "font": {"color": INK}}
     layout["xaxis"] = {"range": [low[0], high[0]], "visible": False}
     equal = {"scaleanchor": "x", "scaleratio": plane.scale[1] / plane.scale[0]}
     layout["yaxis"] = {"range": [low[1], high[1]], "visible": False, **equal}

@@ -61,11 +61,13 @@ def ride_map(
     if around is None:
         around = np.concatenate([leg.points for legs in [shared, *own.values()] for leg in legs])
     figure = base_map(title, network, around=around, height=height, room_below=0.12)
-    add_lines(figure, shared, "shared path", color=faded(OURS, 0.4), width=11)
+    add_lines(figure, shared, "shared path", color=faded(OURS, 0.4), width=11, hoverinfo="skip")
     for number, ((trip, stops), color) in enumerate(zip(_by_trip(visits), chain([INK], cycle(RIDERS)))):
         who = f"{'passenger' if number else 'driver'} {trip}"
         name, alone_m = plain_text([who])[0], sum(leg.length_m for leg in own[trip])
-        add_lines(figure, own[trip], name, color=color, width=2, line_dash="solid" if number else "dash")
+        add_lines(
+            figure, own[trip], name, color=color, width=2, line_dash="solid" if number else "dash", hoverinfo="skip"
+        )
         about = [f"{who}, {alone_m:,.0f} m alone\nthe car's stop {turn + 1} of {len(visits)}" for turn in stops.index]
         add_points(figure, stops, name, color=color, size=10, hover=about)
     turns = (visits.index + 1).to_series().groupby([visits["lon"].to_numpy(), visits["lat"].to_numpy()])

@@ -214,6 +214,7 @@ class Player {
         const row = table.insertRow();
         for (const cell of cells) add(row, number ? "td" : "th", { textContent: cell }, "padding: 2px 12px; text-align: left");
       }
+      table.rows[0].style.cssText = "position: sticky; top: 0; background: white; color: #222";
     }
     const onTheRoad = !car || this.place(car);
     this.goTo(onTheRoad ? this.now : Math.min(Math.max(car.time_s[0], 0), this.film.end_s));
