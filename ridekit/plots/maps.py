@@ -36,7 +36,7 @@ class Map(go.Figure):
         frame = self.frame(view)
         parts = [ground.tiles(self.tile_address, frame)] if self.tile_address else []
         if self.roads and live:
-            margin = 1e6 if len(self.roads.segments) <= MAX_LIVE_STREETS else 0.25
+            margin = 1e6 if len(self.roads.segments) <= MAX_LIVE_STREETS else 0.25  # all of them, or a picture's worth
             parts.append(ground.streets(self.roads, frame.widened(margin), MAX_LIVE_STREETS))
         elif self.roads:
             parts.append(ground.streets(self.roads, frame, MAX_VECTOR_STREETS))

@@ -12,6 +12,7 @@ from ridekit.plots.maps import Map, add_points, base_map, with_subtitle
 from ridekit.plots.style import GREY, INK, PALETTE, faded
 
 MOST_STOPS = 3000
+SHORTEST = pd.Timedelta(minutes=2)  # however many stops a crowd makes at once
 TIMETABLE_MARGIN_S = 1800
 REFUSAL_SHOWN_S = 120
 LOAD_COLORS = [GREY, PALETTE[5], PALETTE[0], "#332288", INK]
@@ -23,8 +24,8 @@ def playback(
 ) -> Map:
     """A window of a plan of `rk.compare` or `rk.dispatch`, for `rk.explore` to play. By itself it is a still picture.
 
-    The window lasts `minutes` from `start`, by default the busiest such time. It ends early rather than hold over
-    3,000 stops. A car with time to spare sets off just in time for its next stop.
+    The window lasts `minutes` from `start`, by default the busiest such time. It ends early at the plan's end, or
+    at 3,000 stops. A car with time to spare sets off just in time for its next stop.
     """
     check_range("minutes", minutes, 0, above=True)
     if missing := [column for column in COLUMNS if column not in plan]:
@@ -34,8 +35,9 @@ def playback(
     if plan.empty:
         return with_subtitle(base_map(title, network, around=trips), "The plan has no cars.")
 
-    opens, closes = _window(plan["time"].sort_values(), start, pd.Timedelta(minutes=minutes))
-    end_s = max((closes - opens).total_seconds(), 1)
+    times = _stop_times(plan)
+    opens, closes = _window(times, start, pd.Timedelta(minutes=minutes))
+    end_s = (closes - opens).total_seconds()
     people = _people(trips, opens)
     rows = _with_loads(plan, people["party"], opens)
     near = rows[rows["time_s"].between(-TIMETABLE_MARGIN_S, end_s + TIMETABLE_MARGIN_S)]
@@ -49,7 +51,7 @@ def playback(
     # Framed on the whole demand, so that other windows and plans of it share the view.
     figure = base_map(title, network, around=np.quantile(lonlat(trips), [0.002, 0.998], axis=0), height=620)
     figure = _with_still(figure, film, fleet=bool(rows["action"].eq("start").any()))
-    with_subtitle(figure, _in_words(plan["time"], opens, closes))
+    with_subtitle(figure, _in_words(times, opens, closes))
     # As text, which plotly passes on without looking at every number.
     return figure.update_layout(meta={"playback": json.dumps(film, separators=(",", ":"))})
 
@@ -58,8 +60,14 @@ def windows(plan: pd.DataFrame, *, minutes: float = 30) -> list[str | None]:
     """The starts of the windows in which a plan has stops: the busiest first, and then the others in order."""
     if plan.empty:
         return [None]
-    starts = plan["time"].dt.tz_localize(None).dt.floor(pd.Timedelta(minutes=minutes)).value_counts().sort_index()
+    starts = _stop_times(plan).dt.tz_localize(None).dt.floor(pd.Timedelta(minutes=minutes)).value_counts().sort_index()
     return list(dict.fromkeys(f"{start:%Y-%m-%d %H:%M}" for start in [*starts.nlargest(1).index, *starts.index]))
+
+
+def _stop_times(plan: pd.DataFrame) -> pd.Series:
+    """Those of the trips' own stops, in order. A fleet that serves nobody has only its starts."""
+    stops = plan[plan["trip_id"].notna()]
+    return (stops if len(stops) else plan)["time"].sort_values()
 
 
 def _window(times: pd.Series, start: Any, length: pd.Timedelta) -> tuple[pd.Timestamp, pd.Timestamp]:
@@ -72,8 +80,8 @@ def _window(times: pd.Series, start: Any, length: pd.Timedelta) -> tuple[pd.Time
         if not first - length <= opens <= last:
             span = f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}"
             raise InputError(f"start is {start!r}, but the plan runs from {span}. Give a date and time within that.")
-    later = times[times >= opens]
-    return opens, min(opens + length, later.iloc[:MOST_STOPS].iloc[-1])
+    full = times[times >= opens].iloc[:MOST_STOPS].iloc[-1]
+    return opens, min(opens + length, max(full, opens + SHORTEST))
 
 
 def _timestamp(start: Any, like: pd.Timestamp) -> pd.Timestamp:

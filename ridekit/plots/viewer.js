@@ -3,7 +3,6 @@
 
 const LAYERS = ["shapes", "images", "annotations"];
 const CONFIG = { scrollZoom: true, doubleClick: false, displaylogo: false, showSendToCloud: false, typesetMath: false };
-CONFIG.modeBarButtons = [["zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]];
 
 function add(parent, tag, properties = {}, style = "") {
   const child = Object.assign(document.createElement(tag), properties);
@@ -22,6 +21,8 @@ class Viewer {
     this.plot = add(this.root, "div");
     this.tell = tell;
     this.ground = {};
+    const home = { name: "home", title: "Reset the view", icon: Plotly.Icons.home, click: () => this.goHome() };
+    this.config = { ...CONFIG, modeBarButtons: [["zoomIn2d", "zoomOut2d", home, "toImage"]] };
     // Not the click event, which does not always arrive in JupyterLab.
     this.plot.addEventListener("pointerdown", (down) => {
       const released = (up) => Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) < 5 && this.clicked(down);
@@ -39,7 +40,7 @@ class Viewer {
       if (this.view) [layout.xaxis.range, layout.yaxis.range] = structuredClone(this.view);
     }
     const before = this.player?.close();
-    await Plotly.react(this.plot, structuredClone(figure.data), layout, CONFIG);
+    await Plotly.react(this.plot, structuredClone(figure.data), layout, this.config);
     if (first) {
       this.plot.on("plotly_relayout", (change) => this.moved(change));
       this.plot.on("plotly_hover", (event) => (this.hovered = event.points[0].customdata));
@@ -56,7 +57,8 @@ class Viewer {
 
   async lay(ground) {
     this.ground = ground;
-    if (this.figure) await Plotly.react(this.plot, this.plot.data, { ...this.plot.layout, ...this.layers() }, CONFIG);
+    if (!this.figure) return;
+    await Plotly.react(this.plot, this.plot.data, { ...this.plot.layout, ...this.layers() }, this.config);
   }
 
   ranges() {
@@ -67,6 +69,14 @@ class Viewer {
     if (!this.isMap || !Object.keys(change).some((key) => /^[xy]axis\.(auto)?range/.test(key))) return;
     this.view = this.ranges();
     this.tell({ view: this.view });
+  }
+
+  async goHome() {
+    const { xaxis, yaxis } = structuredClone(this.figure.layout);
+    const all = { "xaxis.autorange": true, "yaxis.autorange": true };
+    await Plotly.relayout(this.plot, this.isMap ? { "xaxis.range": xaxis.range, "yaxis.range": yaxis.range } : all);
+    this.view = null;
+    this.tell({ view: null });
   }
 
   clicked(event) {

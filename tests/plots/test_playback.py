@@ -61,10 +61,17 @@ def test_in_any_window_every_car_is_at_its_stops_on_time(zone):
 
 
 def test_a_window_ends_early_rather_than_grow_too_large(monkeypatch):
-    monkeypatch.setattr(rk.plots.motion, "MOST_STOPS", 4)
+    monkeypatch.setattr(rk.plots.motion, "MOST_STOPS", 2)
     figure = rk.plots.playback("", taxi_plan(), ann_and_bob(), ROAD)
     assert film_of(figure)["end_s"] == pytest.approx(240, abs=0.1)
-    assert "08:00 to 08:04 on 2024-03-14: 4 of the plan's 6 stops" in figure.layout.title.text
+    assert "08:00 to 08:04 on 2024-03-14: 2 of the plan's 4 stops" in figure.layout.title.text
+
+
+def test_trip_ids_may_be_numbers():
+    trips = ann_and_bob().assign(trip_id=[1, 1, 2, 2, 3, 3])
+    film = film_of(rk.plots.playback("", rk.dispatch.simulate(trips, ROAD, vehicles=2), trips, ROAD))
+    assert {wait["id"] for wait in film["waits"]} <= {"1", "2", "3"}
+    assert max(max(car["aboard"]) for car in film["cars"]) >= 2
 
 
 def test_a_plan_with_no_cars_says_so():

@@ -40,6 +40,9 @@ def test_in_jupyterlab_a_click_places_shareks_rider_and_the_zoom_is_kept(tmp_pat
         assert rk.city.haversine_m(star, there) < 250  # it moves to the nearest street
         assert page.ranges() == [pytest.approx(axis) for axis in zoomed]
 
+        page.click_on(".ridekit-viewer [data-title='Reset the view']")
+        page.wait_for(f"Math.abs({PLOT}.layout.xaxis.range[0] - {west}) < 1e-6")
+
 
 def test_in_the_report_a_plan_plays_and_a_car_can_be_followed(tmp_path):
     rk.Run("mine", out_dir=tmp_path)
