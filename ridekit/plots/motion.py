@@ -36,6 +36,8 @@ def playback(
         return with_subtitle(base_map(title, network, around=trips), "The plan has no cars.")
 
     times = _stop_times(plan)
+    if start is None and times.iloc[-1] - plan["time"].min() <= pd.Timedelta(minutes=minutes):
+        start = plan["time"].min()
     opens, closes = _window(times, start, pd.Timedelta(minutes=minutes))
     end_s = (closes - opens).total_seconds()
     people = _people(trips, opens)
