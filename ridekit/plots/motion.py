@@ -81,7 +81,7 @@ def _window(times: pd.Series, start: Any, length: pd.Timedelta) -> tuple[pd.Time
         opens = _timestamp(start, first)
         if not first - length <= opens <= last:
             span = f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}"
-            raise InputError(f"start is {start!r}, but the plan runs from {span}. Give a date and time within that.")
+            raise InputError(f"start is {start!r}, but the stops run from {span}. Give a date and time within that.")
     full = times[times >= opens].iloc[:MOST_STOPS].iloc[-1]
     return opens, min(opens + length, max(full, opens + SHORTEST))
 

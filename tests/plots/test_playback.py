@@ -83,7 +83,7 @@ def test_a_plan_with_no_cars_says_so():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"start": "2020-01-01 08:00"}, "the plan runs from 2024-03-14 08:00"),
+        ({"start": "2020-01-01 08:00"}, "the stops run from 2024-03-14 08:01"),
         ({"start": "soon"}, "start is 'soon', which is no time"),
         ({"minutes": 0}, "minutes is 0"),
         ({"trips": ann_and_bob()[2:]}, "serves trip 'Ann', which trips lacks"),
