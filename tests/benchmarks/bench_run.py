@@ -1,9 +1,10 @@
-"""`ridekit run` on the demo city, beside the first release's: with nothing compiled, and then again."""
+"""`ridekit run` on the demo city, with nothing compiled, beside the first release's."""
 
 import os
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import ridekit as rk
@@ -20,23 +21,19 @@ def unpack_release(folder):
     subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
 
 
-def cold_and_warm_s(checkout):
+def cold_s(checkout):
     """Python's own bytecode is made first, as installing a package does."""
     subprocess.run([sys.executable, "-m", "compileall", "-q", checkout / "ridekit"], check=True)
     with tempfile.TemporaryDirectory() as scratch:
         environment = os.environ | {"PYTHONPATH": str(checkout), "NUMBA_CACHE_DIR": scratch, "RIDEKIT_CACHE": scratch}
         command = [sys.executable, "-m", "ridekit", "run", "--out", f"{scratch}/runs"]
-
-        def run():
-            subprocess.run(command, cwd=checkout, env=environment, check=True, capture_output=True)
-
-        return [timed(run, repeats=1)[1] for _ in range(2)]
+        run = partial(subprocess.run, command, cwd=checkout, env=environment, check=True, capture_output=True)
+        return timed(run, repeats=1)[1]
 
 
 def benchmarks():
     with tempfile.TemporaryDirectory() as folder:
         unpack_release(folder)
-        theirs = cold_and_warm_s(Path(folder))
-    ours = cold_and_warm_s(CHECKOUT)
-    yield Result("the five papers on the demo city, nothing compiled", ours[0], f"commit {RELEASE}", theirs[0], 1.5)
-    yield Result("the same, a second time", ours[1], f"commit {RELEASE}", theirs[1])
+        theirs_s = cold_s(Path(folder))
+    what = "the five papers on the demo city, nothing compiled"
+    yield Result(what, cold_s(CHECKOUT), f"commit {RELEASE}", theirs_s, 1.5)
