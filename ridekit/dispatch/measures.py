@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ridekit.checks import InputError
-from ridekit.city import Network
-from ridekit.compare.geometry import routes as carpool_routes
+from ridekit.city import Network, lonlat
+from ridekit.compare.geometry import legs_between
 from ridekit.dispatch.checker import inspect
 from ridekit.dispatch.inputs import Terms
 
@@ -69,10 +69,7 @@ def routes(plan: pd.DataFrame, network: Network) -> gpd.GeoDataFrame:
     """
     rows = plan.sort_values(["vehicle", "order"], ignore_index=True)
     aboard = ((rows["action"] == "board").astype(int) - (rows["action"] == "alight")).cumsum()
-    # With a trip of its own on each row, every vehicle counts as a shared car, and each leg names its row.
-    legs = carpool_routes(rows.assign(trip_id=rows.index, order=rows.index), network).set_index("order").sort_index()
-    calls = rows.assign(trips_aboard=aboard)[["vehicle", "order", "time", "trips_aboard"]]
-    return legs[["length_m", "geometry"]].join(calls)[[*calls, "length_m", "geometry"]].reset_index(drop=True)
+    return legs_between(rows[["vehicle", "order", "time"]].assign(trips_aboard=aboard), lonlat(rows), network)
 
 
 def _share(part: float, whole: float) -> float:

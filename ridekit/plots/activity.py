@@ -116,9 +116,8 @@ def person_map(title: str, plan: Any, person: Any) -> go.Figure:
     stays = [f"{row.activity}\n{clock(row.arrive_s)} to {clock(row.depart_s)}" for row in matched.itertuples()]
     days = matched.assign(stay=stays).groupby(["lon", "lat"], sort=False, as_index=False)
     stops = days.agg({"activity": "first", "stay": "\n".join})
-    return add_points(
-        figure, stops, color=INK, size=11, marker_symbol="square", labels=stops["activity"], hover=stops["stay"]
-    )
+    text = {"labels": stops["activity"], "hover": stops["stay"]}
+    return add_points(figure, stops, color=INK, size=11, marker_symbol="square", **text)
 
 
 def _alternatives(problem: Any, person: Any) -> tuple[np.ndarray, list[str]]:
@@ -128,16 +127,14 @@ def _alternatives(problem: Any, person: Any) -> tuple[np.ndarray, list[str]]:
     trips = trips[~trips["dead_end"] & (trips["destination"] != trips["leg"].map(planned))]
     trips = trips.drop_duplicates(["leg", "destination"])
     legs = problem.legs.loc[trips["leg"]]
-    drives_s = problem.network.legs(
-        problem.sites[trips["origin"].to_numpy()], problem.sites[trips["destination"].to_numpy()]
-    )[1]
+    origins, places = (problem.sites[trips[end].to_numpy()] for end in ("origin", "destination"))
+    _, drives_s = problem.network.legs(origins, places)
+    activities = problem.visits["activity"][legs["visit"] + 1]
     about = [
         f"another place for {activity}\n{drive_s / 60:.1f} min to get there, of {budget_s / 60:.1f} min allowed"
-        for activity, drive_s, budget_s in zip(
-            problem.visits["activity"][legs["visit"] + 1], drives_s, legs["budget_s"]
-        )
+        for activity, drive_s, budget_s in zip(activities, drives_s, legs["budget_s"])
     ]
-    return problem.sites.points[trips["destination"]], about
+    return places.points, about
 
 
 def pair_distributions(title: str, samples: pd.DataFrame, paper_means: Mapping[int, Sequence[float]]) -> go.Figure:

@@ -3,6 +3,7 @@
 
 const LAYERS = ["shapes", "images", "annotations"];
 const CONFIG = { scrollZoom: true, doubleClick: false, displaylogo: false, showSendToCloud: false, typesetMath: false };
+const CELL = "padding: 2px 12px; text-align: left";
 
 function add(parent, tag, properties = {}, style = "") {
   const child = Object.assign(document.createElement(tag), properties);
@@ -25,7 +26,8 @@ class Viewer {
     this.config = { ...CONFIG, modeBarButtons: [["zoomIn2d", "zoomOut2d", home, "toImage"]] };
     // Not the click event, which does not always arrive in JupyterLab.
     this.plot.addEventListener("pointerdown", (down) => {
-      const released = (up) => Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) < 5 && this.clicked(down);
+      const dragged = (up) => Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) > 4;
+      const released = (up) => dragged(up) || this.clicked(down);
       if (down.button === 0) addEventListener("pointerup", released, { once: true, capture: true });
     });
   }
@@ -169,7 +171,8 @@ class Player {
       const state = wait.refused
         ? `refused at ${this.time(wait.ready_s)}`
         : `has waited ${minutes(this.now - wait.ready_s)} of ${minutes(wait.until_s - wait.ready_s)}`;
-      marks[wait.refused ? 2 : 1].push({ ...wait, text: `trip ${plainText(wait.id)}, ${people(wait.party)}<br>${state}` });
+      const text = `trip ${plainText(wait.id)}, ${people(wait.party)}<br>${state}`;
+      marks[wait.refused ? 2 : 1].push({ ...wait, text });
     }
     for (const car of this.film.cars) {
       const place = this.place(car);
@@ -186,12 +189,13 @@ class Player {
     this.clock.textContent = this.time(now);
     const marks = this.marks();
     const column = (rows, name) => (rows.length ? rows.map((row) => row[name]) : [null]);
-    const data = marks.map((rows) => ({ x: column(rows, "lon"), y: column(rows, "lat"), hovertext: column(rows, "text") }));
+    const trace = (rows) => ({ x: column(rows, "lon"), y: column(rows, "lat"), hovertext: column(rows, "text") });
+    const data = marks.map(trace);
     data.unshift({ x: this.followed?.lon ?? [null], y: this.followed?.lat ?? [null] });
     this.markTimetable();
     await this.keepInView(marks[0][0]);
-    const at_once = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
-    await Plotly.animate(this.viewer.plot, { data }, at_once).catch(() => {}); // a later frame came first
+    const atOnce = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
+    await Plotly.animate(this.viewer.plot, { data }, atOnce).catch(() => {}); // a later frame came first
   }
 
   async keepInView(place) {
@@ -200,7 +204,8 @@ class Player {
     const inside = ([low, high], value) => Math.abs(value - (low + high) / 2) < 0.45 * (high - low);
     if (inside(x, place.lon) && inside(y, place.lat)) return;
     const around = ([low, high], value) => [value - (high - low) / 2, value + (high - low) / 2];
-    await Plotly.relayout(this.viewer.plot, { "xaxis.range": around(x, place.lon), "yaxis.range": around(y, place.lat) });
+    const centred = { "xaxis.range": around(x, place.lon), "yaxis.range": around(y, place.lat) };
+    await Plotly.relayout(this.viewer.plot, centred);
   }
 
   followNearest(lon, lat, degreesAPixel) {
@@ -222,7 +227,7 @@ class Player {
       const rows = car.timetable.map(([seconds, ...rest]) => [this.time(seconds), ...rest]);
       for (const [number, cells] of [[`car ${car.id}`, "what", "trip", "people aboard"], ...rows].entries()) {
         const row = table.insertRow();
-        for (const cell of cells) add(row, number ? "td" : "th", { textContent: cell }, "padding: 2px 12px; text-align: left");
+        for (const cell of cells) add(row, number ? "td" : "th", { textContent: cell }, CELL);
       }
       table.rows[0].style.cssText = "position: sticky; top: 0; background: white; color: #222";
     }
