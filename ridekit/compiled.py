@@ -26,6 +26,7 @@ def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
     if function is None:
         return partial(kernel, **options)
     options["no_cfunc_wrapper"] = True  # no kernel is called from C, and each wrapper takes time to compile
+    options["no_cpython_wrapper"] = function.__name__ in _inner_kernels(function.__module__)
     folder = _cache_folder(function.__module__)
     if folder is None:
         return numba.njit(**options)(function)
@@ -46,6 +47,21 @@ def leaf(function: Callable[..., Any]) -> Any:
 def inlined(function: Callable[..., Any]) -> Any:
     """A `leaf` of a few lines that becomes part of each caller, since handing over its arrays would cost more."""
     return kernel(function, _nrt=False, forceinline=True)
+
+
+@cache
+def _inner_kernels(module: str) -> set[str]:
+    """A module's private kernels that only its other kernels name. Python cannot call these: they get no wrapper."""
+    if not _path(module):
+        return set()
+    kernels, named_in_python = set(), set()
+    for node in ast.parse(_read(module)[0]).body:
+        marks = {ast.unparse(mark).partition("(")[0] for mark in getattr(node, "decorator_list", [])}
+        if isinstance(node, ast.FunctionDef) and marks & {"kernel", "leaf", "inlined"}:
+            kernels.add(node.name)
+        else:
+            named_in_python |= {name.id for name in ast.walk(node) if isinstance(name, ast.Name)}
+    return {name for name in kernels - named_in_python if name.startswith("_")}
 
 
 @cache

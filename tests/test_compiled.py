@@ -1,3 +1,4 @@
+import ast
 import os
 import shutil
 import subprocess
@@ -7,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import ridekit
+from ridekit.compiled import _inner_kernels
 
 SOURCES = {
     "constants": "STEP = 1",
@@ -59,3 +61,16 @@ def test_with_nowhere_to_write_kernels_run_without_a_cache(package):
 def test_every_kernel_uses_this_cache():
     sources = Path(ridekit.__file__).parent.rglob("*.py")
     assert [path.name for path in sources if "njit" in path.read_text("utf-8")] == ["compiled.py"]
+
+
+def test_only_private_kernels_that_python_never_names_go_without_a_wrapper():
+    inner = _inner_kernels("ridekit.optimize.matching")
+    assert "_search" in inner and not {"_solve", "_grow", "maximum_matching"} & inner
+
+
+def test_nothing_imports_such_a_kernel_since_calling_it_would_crash():
+    root = Path(__file__).parents[1]
+    for path in [*root.glob("ridekit/**/*.py"), *root.glob("tests/**/*.py")]:
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                assert not {alias.name for alias in node.names} & _inner_kernels(node.module), path

@@ -1,5 +1,7 @@
 """TRIPS: the indexed searches against a compiled scan, and the travel-time index against stored permutations."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -47,8 +49,8 @@ def searches(trips, grid, name, booked):
     size = f"{QUERIES:,} queries on {booked:,} of {name}"
     yield Result(f"IPFS, {size}", seconds["ipfs"], "FS, a compiled scan", seconds["fs"])
     yield Result(f"Exact search, {size}", seconds["exact"], "FS, a compiled scan", seconds["fs"])
-    _, ipfs_s = timed(lambda: answer(fleet, requests, "ipfs"))
-    _, fs_s = timed(lambda: answer(fleet, requests, "fs"))
+    turns = [[timed(partial(answer, fleet, requests, method), 1)[1] for method in ("ipfs", "fs")] for _ in range(5)]
+    ipfs_s, fs_s = np.min(turns, axis=0)
     yield Result(f"IPFS and ranking, {size}", ipfs_s, "FS and ranking", fs_s)
 
 

@@ -13,8 +13,8 @@ from ridekit.taxi.fares import Tariff
 from ridekit.taxi.kernels.traffic import Traffic, spread_s
 
 METRES, SECONDS = 0, 1
-TO, FROM = 0, 1
-PICKUP, DROPOFF = 0, 1
+TO, FROM = np.arange(2)  # not Python's numbers, for each of which `_take_leg` would be compiled anew
+PICKUP, DROPOFF = np.arange(2)
 _TINY = 1e-6  # seconds or money: less than this is rounding
 
 _AMOUNTS = ["saving_low", "saving_high", "acceptance", "saving", "seeker_saving", "extra_m", "pickup_s", "dropoff_s"]
