@@ -70,7 +70,7 @@ def refit(figure: Json, page: Page, *, extra_lines: int = 0) -> tuple[Json, floa
         _step_back(layout["scene"])
     else:
         height = min(0.6 * page.width_px, 22 * page.font_px) + extra_lines * page.line_px
-    _wrap_texts(layout, panels, page, height)
+    _wrap_texts(layout, panels, page, height, extra_lines)
     layout["height"] = round(height + 8 * page.line_px)
     return figure, height
 
@@ -201,7 +201,7 @@ def _has_rows_of_text(figure: Json) -> bool:
     return named_rows or any(trace.get("orientation") == "h" for trace in figure.get("data", []))
 
 
-def _wrap_texts(layout: Json, panels: list[Panel], page: Page, height_px: float) -> None:
+def _wrap_texts(layout: Json, panels: list[Panel], page: Page, height_px: float, extra_lines: int) -> None:
     for panel in panels:
         for axis, whole_px in [(panel.x, page.width_px - 4 * page.font_px), (panel.y, height_px)]:
             start, end = _domain(axis)
@@ -212,7 +212,7 @@ def _wrap_texts(layout: Json, panels: list[Panel], page: Page, height_px: float)
         note.setdefault("align", note.get("xanchor", "center").replace("auto", "center"))
         room_px = round(_lines(note["text"]) * page.line_px + abs(note.get("yshift", 0)) + 4)
         if note.get("y", 0.5) <= 0:
-            layout["margin"]["b"] = max(layout["margin"]["b"], room_px + round(page.line_px * 3))
+            layout["margin"]["b"] = max(layout["margin"]["b"], room_px + round(page.line_px * (3 + extra_lines)))
         elif note.get("y", 0.5) >= 1:
             layout["margin"]["t"] = max(layout["margin"]["t"], room_px)
 
