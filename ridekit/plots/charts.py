@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 from plotly.subplots import make_subplots
@@ -62,6 +63,15 @@ def add_series(
         figure.add_scatter(**outline, **band, legendgroup=name, showlegend=False, **place)
     trace = go.Scatter(x=x, y=np.asarray(y), mode="lines+markers", line_color=color, **legend_once(figure, name))
     return figure.add_trace(trace.update(**style), **place)
+
+
+def add_spread(
+    figure: go.Figure, values: pd.Series, name: str, color: str, *, band: bool = True, **options: Any
+) -> go.Figure:
+    """The mean of `values` at each label of their index, over a `band` from the least to the greatest."""
+    summary = values.groupby(level=0).agg(["mean", "min", "max"])
+    spread = {"low": summary["min"], "high": summary["max"]} if band else {}
+    return add_series(figure, summary.index, summary["mean"], name, color=color, **spread, **options)
 
 
 def add_paper(figure: go.Figure, x: ArrayLike, y: ArrayLike, name: str = "paper", **options: Any) -> go.Figure:

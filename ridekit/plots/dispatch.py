@@ -9,7 +9,7 @@ import shapely
 from plotly.colors import sample_colorscale
 
 from ridekit.city import Network
-from ridekit.plots.charts import add_series, chart, panels
+from ridekit.plots.charts import add_series, add_spread, chart, panels
 from ridekit.plots.maps import add_lines, add_points, base_map
 from ridekit.plots.style import GREY, INK, PALETTE
 
@@ -28,10 +28,10 @@ def served_chart(title: str, draws: pd.DataFrame, fewest: Mapping[str, int], *, 
     figure = chart(title, x="taxis in the fleet", y="requests served (%)", height=400)
     figure.add_hline(100 * share, line={"color": INK, "dash": "dot", "width": 1})
     for (kind, count), color, up in zip(fewest.items(), [GREY, PALETTE[0]], [-45, 35]):
-        line = 100 * draws[draws["kind"] == kind].groupby("vehicles")["served_share"].agg(["mean", "min", "max"])
-        add_series(figure, line.index, line["mean"], kind, color=color, low=line["min"], high=line["max"])
+        served = 100 * draws[draws["kind"] == kind].set_index("vehicles")["served_share"]
+        add_spread(figure, served, kind, color)
         note = f"{count:,} {kind.split(',')[0]} for {share:.0%}"
-        if line["max"].max() >= 100 * share:
+        if served.max() >= 100 * share:
             figure.add_annotation(x=count, y=100 * share, text=note, ax=-up, ay=-up, arrowhead=6, arrowcolor=INK)
     return figure.update_xaxes(rangemode="tozero")
 
@@ -43,19 +43,8 @@ def fleet_curves(title: str, draws: pd.DataFrame) -> go.Figure:
     for number, (kind, rows) in enumerate(draws.groupby("kind", sort=False)):
         color = PALETTE[(draws["kind"].nunique() - 1 - number) % len(PALETTE)] if number else GREY
         for place, (kpi, scale) in enumerate(zip(CURVES, scales)):
-            line = scale * rows.groupby("vehicles")[kpi].agg(["mean", "min", "max"])
-            row, col = place // 3 + 1, place % 3 + 1
-            add_series(
-                figure,
-                line.index,
-                line["mean"],
-                str(kind),
-                color=color,
-                low=line["min"],
-                high=line["max"],
-                row=row,
-                col=col,
-            )
+            values = scale * rows.set_index("vehicles")[kpi]
+            add_spread(figure, values, str(kind), color, row=place // 3 + 1, col=place % 3 + 1)
     return figure.update_yaxes(rangemode="tozero")
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ridekit.city import Network, lonlat
-from ridekit.plots.charts import add_series, chart, legend_once, panels
+from ridekit.plots.charts import add_spread, chart, legend_once, panels
 from ridekit.plots.maps import add_circle, add_pickable, add_points, add_trip, base_map
 from ridekit.plots.style import COLORS, GREY, INK, PALETTE
 
@@ -23,15 +23,6 @@ SEARCHES = {
 """Each search's name in a legend, and its colour."""
 _LOOKS = SEARCHES | {"ipfs_printed": SEARCHES["ipfs_space"]}
 SEEKER, COMPANION = COLORS["taxi"], PALETTE[0]
-
-
-def add_spread(
-    figure: go.Figure, values: pd.Series, name: str, color: str, *, band: bool = True, **options: Any
-) -> go.Figure:
-    """The mean of `values` at each label of their index, over a `band` from the least to the greatest."""
-    summary = values.groupby(level=0).agg(["mean", "min", "max"])
-    spread = {"low": summary["min"], "high": summary["max"]} if band else {}
-    return add_series(figure, summary.index, summary["mean"], name, color=color, **spread, **options)
 
 
 def add_searches(figure: go.Figure, probes: pd.DataFrame, column: str, methods: Sequence[str], **options: Any) -> None:
