@@ -1,17 +1,21 @@
 """A page in a real browser, used with the mouse as a reader would, and a JupyterLab of our own to open in it."""
 
-import base64
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
 from contextlib import contextmanager
 
 import psutil
+import pytest
 
 from ridekit.workbook.live import BATCH
 
+needs_chrome = pytest.mark.skipif(
+    not any(map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), reason="no Chrome on the PATH"
+)
 PATIENCE_S = 300
 PLOT = "document.querySelector('.ridekit-viewer .js-plotly-plot')"
 
@@ -68,9 +72,6 @@ class Page:
         for _ in range(3):  # the cells above take their sizes meanwhile
             self.value(f"{PLOT}.scrollIntoView({{block: 'center'}})")
             time.sleep(1)
-
-    def picture(self):
-        return base64.b64decode(self.browser.send("Page.captureScreenshot")["data"])
 
 
 @contextmanager

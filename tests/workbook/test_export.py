@@ -1,6 +1,5 @@
 import json
 import re
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +12,8 @@ from ridekit.cli import main
 from ridekit.workbook import publish
 from ridekit.workbook.export import export_figures
 from ridekit.workbook.refit import Page, refit
+from tests.workbook.pages import needs_chrome
 
-needs_chrome = pytest.mark.skipif(
-    not any(map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), reason="no Chrome on the PATH"
-)
 COLUMN, WHOLE_PAGE = Page(336, 32 / 3), Page(690, 32 / 3)
 
 

@@ -13,11 +13,9 @@ from ridekit.workbook.catalog import Job
 from ridekit.workbook.pictures import PLOTLY
 from ridekit.workbook.report import write_report
 from tests.plots.cases import KM, ROAD, ann_and_bob, taxi_plan
-from tests.workbook.pages import PLOT, Page, jupyterlab
+from tests.workbook.pages import PLOT, Page, jupyterlab, needs_chrome
 
-pytestmark = pytest.mark.skipif(
-    not any(map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), reason="no Chrome on the PATH"
-)
+pytestmark = needs_chrome
 
 
 def test_in_jupyterlab_a_click_places_shareks_rider_and_the_zoom_is_kept(tmp_path):

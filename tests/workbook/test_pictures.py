@@ -1,7 +1,6 @@
 import asyncio
 import io
 import json
-import shutil
 import threading
 from pathlib import Path
 
@@ -15,10 +14,8 @@ from ridekit.workbook import browser
 from ridekit.workbook.batch import run_jobs
 from ridekit.workbook.catalog import plan
 from ridekit.workbook.pictures import PLOTLY, Painter, Pictures
+from tests.workbook.pages import needs_chrome
 
-needs_chrome = pytest.mark.skipif(
-    not any(map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), reason="no Chrome on the PATH"
-)
 FIGURE = "run.figure(rk.plots.chart('t', x='x', y='y').add_scatter(y=[1, {}]), 'line')"
 WAIT = """\
 import os, time

@@ -1,8 +1,6 @@
-import shutil
 from pathlib import Path
 
 import pandas as pd
-import pytest
 from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
@@ -11,6 +9,7 @@ from ridekit.workbook.browser import Browser
 from ridekit.workbook.catalog import Job
 from ridekit.workbook.index import write_index
 from ridekit.workbook.report import write_report
+from tests.workbook.pages import needs_chrome
 
 MARKUP = "<img src=x onerror=alert(1)> ![a](https://example.org/a.png)"
 METHOD = r"""## The method
@@ -94,9 +93,7 @@ def test_the_index_has_the_scorecard_above_every_report_and_spares_the_users_own
     assert write_index(tmp_path) is None and (tmp_path / "index.html").read_text() == "mine"
 
 
-@pytest.mark.skipif(
-    not any(map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), reason="no Chrome on the PATH"
-)
+@needs_chrome
 def test_in_a_browser_the_figure_is_drawn_and_the_switch_shows_the_code(tmp_path):
     report(tmp_path)
     use = """async html => {

@@ -1,5 +1,4 @@
 import re
-import shutil
 import signal
 import subprocess
 import sys
@@ -13,12 +12,10 @@ import ridekit as rk
 from ridekit.cli import main
 from ridekit.workbook import keeping, publish, runner
 from ridekit.workbook.catalog import plan
+from tests.workbook.pages import needs_chrome
 
 FIGURE = "run.figure(rk.plots.chart(label, x='x', y='y').add_scatter(y=[1, 2]), 'line')"
 HOSTILE = "</script><script>alert(1)</script>"
-needs_chrome = pytest.mark.skipif(
-    not any(map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), reason="no Chrome on the PATH"
-)
 
 
 def contents(folder):
