@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PUBLISH := $(BIN)/python -m ridekit.workbook.publish
+PUBLISH := $(BIN)/python -m tools.publish
 READY := .venv/.ready
 
 # NAMES limits a target to some notebooks or benchmarks: make record NAMES=sharek

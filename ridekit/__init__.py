@@ -8,7 +8,10 @@ from typing import Any
 
 __version__ = "0.1.0"
 
-_PACKAGES = ["activity", "city", "compare", "cubes", "data", "dispatch", "ordered_stops", "plots", "sharek", "taxi"]
+_PACKAGES = {
+    name: name for name in ["activity", "city", "compare", "cubes", "data", "dispatch", "ordered_stops", "plans"]
+}
+_PACKAGES |= {"plots": "plots", "sharek": "sharek", "taxi": "taxi", "intervals": "workbook.intervals"}
 _HOMES = {
     "DataWarning": "checks",
     "InputError": "checks",
@@ -21,14 +24,18 @@ _HOMES = {
     "read_places": "data",
     "read_tracks": "data",
     "read_trips": "data",
+    "read_vehicles": "data",
     "Pick": "plots.choices",
     "Place": "plots.choices",
     "Run": "workbook.run",
+    "cached": "workbook.method",
     "explore": "workbook.live",
     "load_run": "workbook.stored",
+    "method": "workbook.method",
     "progress": "workbook.live",
     "recorded": "workbook.findings",
     "rules": "workbook.claims",
+    "start": "workbook.run",
 }
 
 __all__ = [*_PACKAGES, *_HOMES]
@@ -36,7 +43,7 @@ __all__ = [*_PACKAGES, *_HOMES]
 
 def __getattr__(name: str) -> Any:
     if name in _PACKAGES:
-        return import_module(f"ridekit.{name}")
+        return import_module(f"ridekit.{_PACKAGES[name]}")
     if name in _HOMES:
         return getattr(import_module(f"ridekit.{_HOMES[name]}"), name)
     raise AttributeError(f"module 'ridekit' has no attribute {name!r}")

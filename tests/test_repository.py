@@ -13,7 +13,7 @@ import ridekit as rk
 from ridekit.workbook.catalog import PAPERS, short_name
 from ridekit.workbook.claims import COLUMNS
 from ridekit.workbook.findings import NOT_RECORDED
-from ridekit.workbook.pages import refreshed_pages
+from tools.pages import refreshed_pages
 from ridekit.workbook.parameters import read_parameters
 
 ROOT = Path(__file__).parents[1]
@@ -80,7 +80,7 @@ def test_every_recorded_headline_was_run_under_its_readings(name):
 
 def test_the_scorecard_and_the_other_written_tables_are_up_to_date():
     for path, text in refreshed_pages(ROOT).items():
-        assert path.read_text("utf-8") == text, "run python -m ridekit.workbook.publish pages"
+        assert path.read_text("utf-8") == text, "run python -m tools.publish pages"
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=name_of)

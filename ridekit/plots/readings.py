@@ -18,13 +18,12 @@ TITLE, HEADING, RESULTS, GAP, OPTION, FOOT = 44, 40, 110, 8, 16, 64
 
 
 class Panel(NamedTuple):
-    """One claim. `ours`, `verdicts` and `options` have a row a reading, of which the first is the default."""
+    """One claim. `results` (ours, low, high, verdict) and `options` have a row a reading, the default first."""
 
     claim: str
     unit: str
     paper: float
-    ours: pd.Series
-    verdicts: pd.Series
+    results: pd.DataFrame
     options: pd.DataFrame
     hindsight: Mapping[str, Sequence[str]]
 
@@ -50,24 +49,25 @@ def readings_chart(title: str, panels: Sequence[Panel]) -> go.Figure:
 
 def _heading(panel: Panel) -> str:
     heading = f"<b>{plain_text([panel.claim])[0]}</b>"
-    tested = (panel.verdicts != "untested").sum()
-    return f"{heading}: holds under {(panel.verdicts == 'reproduced').sum()} of {tested}" if tested else heading
+    verdicts = panel.results.verdict
+    tested = (verdicts != "untested").sum()
+    return f"{heading}: holds under {(verdicts == 'reproduced').sum()} of {tested}" if tested else heading
 
 
 def _places(panel: Panel) -> pd.Series:
     """Each reading's column, from the least result to the greatest. One with no result has none."""
-    return panel.ours.rank(method="first")
+    return panel.results.ours.rank(method="first")
 
 
 def _add_axes(figure: go.Figure, panel: Panel, number: int, bottom: float, top: float) -> dict[str, str]:
     suffix = str(number) if number > 1 else ""
-    x = {"anchor": f"y{suffix}", "visible": False, "range": [0.3, panel.ours.count() + 0.7]}
+    x = {"anchor": f"y{suffix}", "visible": False, "range": [0.3, panel.results.ours.count() + 0.7]}
     figure.update_layout({f"xaxis{suffix}": x, f"yaxis{suffix}": {"anchor": f"x{suffix}", "domain": [bottom, top]}})
     return {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
 
 
 def _draw_results(figure: go.Figure, panel: Panel, axes: dict[str, str]) -> None:
-    places, values = _places(panel), np.r_[panel.ours.dropna(), panel.paper]
+    places, values = _places(panel), np.r_[panel.results.ours.dropna(), panel.paper]
     axis = figure.layout[axes["yaxis"].replace("y", "yaxis")].update(tickfont_size=12)
     if panel.unit == "share":
         axis.update(tickformat=".3~%")
@@ -80,11 +80,13 @@ def _draw_results(figure: go.Figure, panel: Panel, axes: dict[str, str]) -> None
     paper = {"x": [0, len(places) + 1], "y": [panel.paper] * 2, "line": {"color": INK, "dash": "dash", "width": 1}}
     figure.add_scatter(**paper, mode="lines", **legend_once(figure, "paper"), **axes)
     hover = panel.options.apply(lambda row: "<br>".join(plain_text(f"{k}: {v}" for k, v in row.items())), axis=1)
-    for verdict, rows in panel.verdicts[places.notna()].groupby(panel.verdicts).groups.items():
-        points = {"x": places[rows], "y": panel.ours[rows], "hovertext": hover[rows], "hoverinfo": "y+text"}
+    for verdict, rows in panel.results[places.notna()].groupby("verdict"):
+        bars = {"array": rows.high - rows.ours, "arrayminus": rows.ours - rows.low, "width": 0, "thickness": 1}
+        points = {"x": places[rows.index], "y": rows.ours, "hovertext": hover[rows.index], "hoverinfo": "y+text"}
+        points["error_y"] = bars if rows.low.notna().any() else None
         figure.add_scatter(**points, **_markers(panel, verdict), **legend_once(figure, verdict), **axes)
     ring = {"symbol": "circle-open", "size": 17, "color": INK}
-    default = {"x": places[:1], "y": panel.ours[:1], "hoverinfo": "skip"}
+    default = {"x": places[:1], "y": panel.results.ours[:1], "hoverinfo": "skip"}
     figure.add_scatter(**default, mode="markers", marker=ring, **legend_once(figure, "default reading"), **axes)
 
 
@@ -102,7 +104,7 @@ def _draw_choices(figure: go.Figure, panel: Panel, axes: dict[str, str]) -> None
         own = [row for row, (name, _) in enumerate(grid) if name == choice]
         band = {"x0": 0, "x1": 1, "y0": own[0] - 0.5, "y1": own[-1] + 0.5, "fillcolor": "#F2F2F2", "line_width": 0}
         figure.add_shape(**band, xref="paper", yref=axes["yaxis"], layer="below")
-    for verdict, rows in panel.verdicts.groupby(panel.verdicts).groups.items():
+    for verdict, rows in panel.results.verdict.groupby(panel.results.verdict).groups.items():
         x = places[rows].repeat(panel.options.shape[1])
         y = [grid.index(pair) for row in rows for pair in panel.options.loc[row].items()]
         figure.add_scatter(x=x, y=y, **_markers(panel, verdict), showlegend=False, hoverinfo="skip", **axes)
@@ -117,5 +119,5 @@ def _label(panel: Panel, choice: str, option: str) -> str:
 
 def _markers(panel: Panel, verdict: str) -> dict[str, object]:
     color, symbol = LOOKS[verdict]
-    size = min(max(450 / len(panel.ours), 3), 9)
+    size = min(max(450 / len(panel.results.ours), 3), 9)
     return {"mode": "markers", "marker": {"color": color, "symbol": symbol, "size": size}}

@@ -19,7 +19,7 @@ PAPERS = {
     "activity": ["yarra"],
 }
 """Each paper's notebook, and the data sets that its ``--data paper`` run reads."""
-OWN_FILES = ["trips", "tracks", "diaries", "places", "network"]
+OWN_FILES = ["trips", "tracks", "diaries", "places", "network", "vehicles"]
 
 
 @dataclass(frozen=True)

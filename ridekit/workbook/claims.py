@@ -7,10 +7,13 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ridekit.checks import InputError
+from ridekit.workbook.intervals import Estimate
 
 COLUMNS = ["id", "claim", "source", "paper", "ours", "unit", "rule", "data", "verdict", "note", "headline"]
+COLUMNS += ["low", "high"]
 SHARED = "Timed while other workers shared the machine."
 EDITED = "The notebook's method differs from the fast engine, so it may no longer be the paper's."
+NOISE = "Our interval reaches across the rule's edge."
 _ROUNDING = 1e-9  # so that a value exactly on a rule's edge is inside it
 
 
@@ -41,37 +44,51 @@ class rules:
     speed_up = Rule("at least half the speed-up", lambda paper, ours: ours >= paper / 2)
     significance = Rule("same side of 0.05", lambda paper, ours: (ours < 0.05) == (paper < 0.05))
     exact = Rule("exactly", lambda paper, ours: math.isclose(ours, paper, rel_tol=_ROUNDING, abs_tol=_ROUNDING))
-
-
-def judge(rule: Rule, paper: float, ours: float, *, tested: bool) -> str:
-    """``reproduced`` or ``differs`` by `rule`; ``untested`` when the run is no test of the claim or has no value."""
-    if not tested or math.isnan(ours):
-        return "untested"
-    if math.isnan(paper):
-        raise InputError("A tested claim has no value from the paper. Give `paper` a number, or pass tested=False.")
-    return "reproduced" if rule.holds(paper, ours) else "differs"
+    draw = Rule("within our interval", exact.holds)
+    """For a paper's number that is one random draw. Ours must come with an interval, which `Claim.verdict` asks."""
 
 
 @dataclass
 class Claim:
-    """What `Run.claim` was told, with the notes that it added."""
+    """What a paper asserts, and our value. `Run.claim` explains the fields."""
 
-    text: str
+    claim: str
     source: str
     paper: float
-    ours: float
-    unit: str
     rule: Rule
-    data: str
-    tested: bool
-    note: str
-    cause: str
-    timing: bool
-    headline: bool
+    unit: str = ""
+    headline: bool = False
+    example: bool = False
+    timing: bool = False
+    stand_in: str = ""
+    untested: str = ""
+    note: str = ""
+    value: Estimate = Estimate(math.nan)
+    data: str = "paper"
+    tested: bool = True
 
-    def verdict(self, ours: float) -> str:
-        """The verdict that the value `ours` would get."""
-        return judge(self.rule, self.paper, ours, tested=self.tested)
+    def verdict(self, value: Estimate) -> str:
+        """``reproduced`` or ``differs``; ``untested`` if the run is no test, or the interval holds both verdicts."""
+        if not self.tested or self.untested or math.isnan(value.ours):
+            return "untested"
+        if math.isnan(self.paper):
+            raise InputError(f"{self.claim!r} has no value from the paper. Give a number, or say why it is `untested`.")
+        possible = [value.ours]
+        if value.low <= value.high:
+            possible += [value.low, value.high, min(max(self.paper, value.low), value.high)]
+        holds = {self.rule.holds(self.paper, ours) for ours in possible}
+        if len(holds) > 1 and self.rule is not rules.draw:
+            return "untested"
+        return "reproduced" if any(holds) else "differs"
+
+    def notes(self) -> list[str]:
+        """What a reader must know beside the verdict."""
+        notes = [self.untested, self.note]
+        if self.verdict(self.value) == "untested" != self.verdict(Estimate(self.value.ours)):
+            notes.append(NOISE)
+        if self.data == "stand-in":
+            notes.append(f"Stand-in: {self.stand_in.rstrip('.')}.")
+        return notes
 
 
 def in_words(value: float, unit: str = "") -> str:
@@ -84,6 +101,13 @@ def in_words(value: float, unit: str = "") -> str:
         return f"{100 * value:.3g}%"
     number = f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}" if abs(value) >= 10 else f"{value:.3g}"
     return f"{number} {unit}".strip()
+
+
+def with_interval(ours: float, low: float, high: float, unit: str) -> str:
+    """Such as ``596 m (367 to 1,004)``."""
+    bare = unit if unit == "share" else ""
+    interval = f" ({in_words(low, bare)} to {in_words(high, bare)})" if low < high else ""
+    return in_words(ours, unit) + interval
 
 
 def scorecard(claims: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ridekit.checks import check_choice
-from ridekit.workbook.claims import in_words, scorecard
+from ridekit.workbook.claims import in_words, scorecard, with_interval
 from ridekit.workbook.stored import StoredRun, recorded_runs
 
 NOT_RECORDED = "(not recorded)"
@@ -23,7 +23,7 @@ def headlines(run: StoredRun) -> pd.DataFrame:
         verdicts = readings["verdict"][(readings["id"] == claim.id) & (readings["verdict"] != "untested")]
         holds = f"{(verdicts == 'reproduced').sum()} of {len(verdicts)} readings" if len(verdicts) else ""
         verdict = f"{claim.verdict} (stand-in)" if claim.data == "stand-in" else claim.verdict
-        values = [in_words(value, claim.unit) for value in (claim.paper, claim.ours)]
+        values = [in_words(claim.paper, claim.unit), with_interval(claim.ours, claim.low, claim.high, claim.unit)]
         rows[claim.id] = [claim.claim, *values, verdict, holds]
     return pd.DataFrame.from_dict(rows, orient="index", columns=HEADINGS)
 
@@ -77,7 +77,7 @@ class Record:
         """
         from IPython.display import Image, Markdown, display
 
-        lines = [line.strip() for line in self._fill(text).strip().splitlines()]
+        lines = [line.strip() for line in self.fill(text).strip().splitlines()]
         display({"text/markdown": "\n".join(lines), "text/plain": "\n".join(lines)}, raw=True)
         if figure:
             path = self.run.folder / f"{figure}.png"
@@ -88,9 +88,11 @@ class Record:
         table = markdown_table(HEADINGS, headlines(self.run).to_numpy())
         self.say(f"{text}\n\n{table.replace('{', '{{').replace('}', '}}')}", figure=figure)
 
-    def _fill(self, text: str) -> str:
+    def fill(self, text: str) -> str:
+        """`text` with our values in place. ``{id_low}`` and ``{id_high}`` are the ends of a claim's interval."""
         claims = self.run.claims.set_index("id")
         values: dict[str, Any] = self.run.info.get("facts", {}) | claims["ours"].to_dict()
+        values |= claims["low"].add_suffix("_low").to_dict() | claims["high"].add_suffix("_high").to_dict()
         filled = ""
         for literal, name, spec, _ in string.Formatter().parse(text):
             filled += literal
@@ -101,7 +103,9 @@ class Record:
             elif spec or isinstance(values[name], str):
                 filled += format(values[name], spec or "")
             else:
-                filled += in_words(values[name], claims["unit"].get(name, ""))
+                filled += in_words(
+                    values[name], claims["unit"].get(name.removesuffix("_low").removesuffix("_high"), "")
+                )
         return filled
 
 

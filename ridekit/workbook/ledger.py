@@ -1,13 +1,24 @@
 """The claims of one run, with their readings and causes, and the tables that show them."""
 
-import math
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 
 from ridekit.checks import check_choice
-from ridekit.workbook.claims import COLUMNS, EDITED, Claim, in_words
+from ridekit.folders import shipped
+from ridekit.workbook.claims import COLUMNS, EDITED, Claim, in_words, rules, with_interval
 from ridekit.workbook.readings import Readings
+
+
+def asserted(name: str) -> dict[str, dict[str, Any]]:
+    """What a paper asserts, from ``data/published/NAME_claims.csv``: the arguments of `Run.claim`, by id."""
+    table = pd.read_csv(shipped("data") / "published" / f"{name}_claims.csv", dtype=str, na_filter=False)
+    claims = table.set_index("id").to_dict("index")
+    for claim in claims.values():
+        claim |= {"paper": float(claim["paper"] or "nan"), "rule": getattr(rules, claim["rule"])}
+        claim |= dict.fromkeys(claim.pop("kind").split(), True)
+    return claims
 
 
 @dataclass
@@ -16,62 +27,41 @@ class Ledger:
 
     claims: dict[str, Claim] = field(default_factory=dict)
     readings: dict[str, Readings] = field(default_factory=dict)
-    agreement: dict[str, bool] = field(default_factory=dict)
-    """For each sample, whether the notebook's method and the fast engine agreed on it."""
-
-    def add(self, id: str, claim: Claim) -> None:
-        claim.verdict(claim.ours)  # refuses a claim that cannot be judged, before it is kept
-        self.claims[id] = claim
-        self.readings.pop(id, None)
+    measured_causes: dict[str, str] = field(default_factory=dict)
+    edited: bool = False
+    """The notebook's method and the fast engine disagree."""
 
     def find(self, id: str) -> Claim:
         check_choice("The claim", id, self.claims)
         return self.claims[id]
 
-    def add_readings(self, readings: Readings) -> None:
-        for id in readings.values:
-            readings.check_default(id, self.find(id))
-            self.readings[id] = readings
-
     def judged(self) -> dict[str, Claim]:
         """The claims as they stand now: an edited method voids the verdicts, also those reached before the check."""
-        if all(self.agreement.values()):
-            return self.claims
-        return {id: replace(c, tested=False, note=f"{EDITED} {c.note}".strip()) for id, c in self.claims.items()}
+        return {id: replace(claim, untested=EDITED) if self.edited else claim for id, claim in self.claims.items()}
 
     def headlines(self) -> list[tuple[str, Claim, Readings]]:
         return [(id, c, self.readings[id]) for id, c in self.judged().items() if c.headline and id in self.readings]
 
     def causes(self) -> dict[str, str]:
         """Why each claim differs: as the notebook measured it, or else as its readings show."""
-        differing = {id: claim for id, claim in self.judged().items() if claim.verdict(claim.ours) == "differs"}
-        measured = {id: self.readings[id].cause(id, claim) for id, claim in differing.items() if id in self.readings}
-        return measured | {id: claim.cause for id, claim in differing.items() if claim.cause}
+        causes = {}
+        for id, claim in self.judged().items():
+            if claim.verdict(claim.value) == "differs" and (id in self.measured_causes or id in self.readings):
+                causes[id] = self.measured_causes.get(id) or self.readings[id].cause(id, claim)
+        return causes
 
     def table(self) -> pd.DataFrame:
         """``claims.csv``."""
         causes, rows = self.causes(), []
-        for id, c in self.judged().items():
-            note = f"{causes.get(id, '')} {c.note}".strip()
-            verdict = c.verdict(c.ours)
-            rows.append([id, c.text, c.source, c.paper, c.ours, c.unit, c.rule.text, c.data, verdict, note, c.headline])
+        for id, claim in self.judged().items():
+            note = " ".join(filter(None, [causes.get(id), *claim.notes()]))
+            judged = {"id": id, "rule": claim.rule.text, "verdict": claim.verdict(claim.value), "note": note}
+            rows.append(vars(claim) | claim.value._asdict() | judged)
         return pd.DataFrame(rows, columns=COLUMNS)
 
-    def for_reading(self, *, timing: bool) -> pd.DataFrame:
-        table = self.table().set_index("id").drop(columns="headline")
-        table = table.loc[[id for id, claim in self.claims.items() if claim.timing == timing]]
-        return table.assign(paper=table["paper"].map(_rounded), ours=table["ours"].map(_rounded))
-
-    def in_short(self, prefixes: tuple[str, ...]) -> pd.DataFrame:
-        rows = {
-            id: [c.text, in_words(c.paper, c.unit), in_words(c.ours, c.unit), c.verdict(c.ours)]
-            for id, c in self.judged().items()
-            if id.startswith(prefixes) or c.source.startswith(prefixes)
-        }
-        return pd.DataFrame.from_dict(rows, orient="index", columns=["claim", "paper", "ours", "verdict"])
-
-
-def _rounded(value: float) -> str:
-    if math.isnan(value):
-        return ""
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    def in_words(self) -> pd.DataFrame:
+        """The table for reading, by id."""
+        table = self.table().set_index("id")
+        table["paper"] = [in_words(row.paper, row.unit) for row in table.itertuples()]
+        table["ours"] = [with_interval(row.ours, row.low, row.high, row.unit) for row in table.itertuples()]
+        return table.rename_axis(None)

@@ -2,9 +2,10 @@
 
 Each is one annotated line, whose comment may end with the allowed range::
 
-    n_drivers: int | None = None  # drivers on the road (1 to 100000)
+    n_drivers: int = None  # drivers on the road (1 to 100000)
 
 A range reads ``(1 to 100)``, ``(0 or more)``, ``(above 0)``, ``(above 0, up to 1)`` or ``(one of a, b)``.
+A default of None allows None. papermill passes over a line with ``|`` in its type, or a second ``=``.
 """
 
 import ast
@@ -33,7 +34,7 @@ class Parameter:
     def convert(self, value: Any) -> Any:
         """`value`, as typed on a command line or in YAML, in the declared type and within the declared range."""
         kinds = [kind.strip() for kind in self.type.split("|")]
-        if "None" in kinds and (value is None or value in ("None", "null", "~")):
+        if ("None" in kinds or self.default is None) and (value is None or value in ("None", "null", "~")):
             return None
         try:
             converted = _convert(value, kinds[0])
@@ -60,7 +61,7 @@ def _convert(value: Any, kind: str) -> Any:
     if kind.startswith("list"):
         if isinstance(value, str):
             value = [item.strip(" '\"") for item in value.strip("[] ").split(",")]
-        return [_convert(item, kind[5:-1]) for item in (value if isinstance(value, list) else [value])]
+        return [_convert(item, kind[5:-1]) for item in (value if isinstance(value, list | tuple) else [value])]
     if kind.startswith("dict"):
         if isinstance(value, str) and not value.lstrip().startswith("{"):
             return {key.strip(): item.strip() for key, item in (pair.split("=", 1) for pair in value.split(","))}
@@ -93,13 +94,17 @@ def read_parameters(notebook: Path) -> dict[str, Parameter]:
         source = "\n".join(
             "".join(cell["source"]) for cell in cells if "parameters" in cell["metadata"].get("tags", [])
         )
-        statements = ast.parse(source).body
+        return parse_parameters(source)
     except (ValueError, KeyError, TypeError, SyntaxError) as error:
         raise InputError(
             f"{notebook} is not a readable notebook ({error}). Open it in JupyterLab to mend it."
         ) from None
+
+
+def parse_parameters(source: str) -> dict[str, Parameter]:
+    """The parameters that the `source` of a cell declares."""
     found = {}
-    for node in statements:
+    for node in ast.parse(source).body:
         if not isinstance(node, ast.AnnAssign | ast.Assign) or node.value is None:
             continue
         try:
@@ -118,7 +123,7 @@ def read_parameters(notebook: Path) -> dict[str, Parameter]:
 def _kind_of(default: Any) -> str:
     if isinstance(default, list) and default:
         return f"list[{_kind_of(default[0])}]"
-    return "str | None" if default is None else type(default).__name__
+    return "str" if default is None else type(default).__name__
 
 
 def read_parameter_file(path: Path) -> dict[str, Any]:
@@ -132,3 +137,12 @@ def read_parameter_file(path: Path) -> dict[str, Any]:
     if not isinstance(values, dict):
         raise InputError(f"{path} holds {values!r}, not parameters. Write one `name: value` on each line.")
     return {name: None if value == "" else value for name, value in values.items()}
+
+
+def check_in_notebook(names: dict[str, Any]) -> None:
+    """Check the parameters among a running notebook's globals, by the last parameters cell that its kernel ran."""
+    cells = [cell for cell in names.get("In", []) if re.search("^out_dir: ", cell, re.M)]
+    for name, parameter in parse_parameters("".join(cells[-1:])).items():
+        converted = parameter.convert(names[name])
+        if isinstance(names[name], str) or parameter.type == "int":  # text is what `papermill -p` hands over
+            names[name] = converted

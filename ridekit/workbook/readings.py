@@ -1,8 +1,8 @@
 """Claims under every combination of the choices that a paper leaves open, and the causes that this shows."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,61 +10,63 @@ import pandas as pd
 from ridekit.checks import InputError, check_choice
 from ridekit.plots.readings import Panel
 from ridekit.workbook.claims import Claim, in_words
+from ridekit.workbook.intervals import Estimate, estimate
 from ridekit.workbook.live import progress
+from ridekit.workbook.method import cached
 
-COLUMNS = ["id", "ours", "verdict", "default", "hindsight"]
+COLUMNS = ["id", "ours", "low", "high", "verdict", "default", "hindsight"]
 
 
-@dataclass(frozen=True)
 class Readings:
-    """`values` has a level of its index for each choice, and a column for each claim. Its first row is the default."""
+    """Some claims under every combination of `choices`, of which the first is the default. See `Run.readings`."""
 
-    values: pd.DataFrame
-    hindsight: Mapping[str, Sequence[str]]
-
-    @classmethod
-    def measured(
-        cls,
-        measure: Callable[..., Mapping[str, float]],
+    def __init__(
+        self,
+        measure: Callable[..., Mapping[str, Any]],
         choices: Mapping[str, Sequence[str]],
         hindsight: Mapping[str, Sequence[str]],
-    ) -> "Readings":
-        """See `Run.readings`."""
+    ) -> None:
         for choice in set(choices) & set(COLUMNS):
             raise InputError(f"A choice is named {choice!r}, as is a column of the table of readings. Rename it.")
         for choice in hindsight:
             check_choice("A choice in hindsight", choice, choices)
-        combinations = list(product(*(dict.fromkeys(options) for options in choices.values())))
-        rows = [dict(measure(**dict(zip(choices, options)))) for options in progress(combinations, "Readings")]
-        return cls(
-            pd.DataFrame(rows, pd.MultiIndex.from_tuples(combinations, names=list(choices)), dtype=float), hindsight
-        )
+        self.options = pd.DataFrame(product(*choices.values()), columns=list(choices))
+        self.hindsight = hindsight
+        self._measure = cached(measure)
+        self.refresh()
 
-    def check_default(self, id: str, claim: Claim) -> None:
-        """Refuse readings of a headline that do not start from the value that was judged."""
-        default = self.values[id].iloc[0]
-        if claim.headline and claim.tested and not np.isclose(default, claim.ours, rtol=1e-9, atol=0, equal_nan=True):
-            raise InputError(
-                f"The claim {id} was made with {claim.ours:.9g}, but its default reading gives {default:.9g}. "
-                "List the default option of each choice first, and measure both in the same way."
-            )
+    def refresh(self) -> None:
+        """Measure what an edit of the notebook may have changed."""
+        results = [self._measure(**reading) for reading in progress(self.options.to_dict("records"), "Readings")]
+        self.values: dict[str, list[Estimate]] = {id: [estimate(one.get(id)) for one in results] for id in results[0]}
+
+    def table(self) -> pd.DataFrame:
+        """A row a reading, and a column a claim."""
+        ours = {id: [value.ours for value in values] for id, values in self.values.items()}
+        return pd.DataFrame(ours, pd.MultiIndex.from_frame(self.options))
+
+    def starts_from(self, id: str, claim: Claim) -> bool:
+        """Whether the default reading gives the value that was judged."""
+        return bool(np.isclose(self.values[id][0].ours, claim.value.ours, rtol=1e-9, atol=0, equal_nan=True))
 
     def rows(self, id: str, claim: Claim) -> pd.DataFrame:
         """One claim's part of ``headline_readings``."""
-        options, ours = self._options(), self.values[id].to_numpy()
-        late = options.isin({choice: list(late) for choice, late in self.hindsight.items()}).any(axis=1)
-        head = [id, ours, [claim.verdict(value) for value in ours], options.index == 0, late]
-        return pd.DataFrame(dict(zip(COLUMNS, head))).join(options)
+        rows = pd.DataFrame(self.values[id]).assign(
+            id=id,
+            verdict=[claim.verdict(value) for value in self.values[id]],
+            default=self.options.index == 0,
+            hindsight=self.options.isin(dict(self.hindsight)).any(axis=1),
+        )
+        return rows[COLUMNS].join(self.options)
 
     def panel(self, id: str, claim: Claim) -> Panel:
         """One claim's part of the figure."""
         rows = self.rows(id, claim)
-        options = rows.drop(columns=COLUMNS)
-        return Panel(claim.text, claim.unit, claim.paper, rows["ours"], rows["verdict"], options, self.hindsight)
+        return Panel(claim.claim, claim.unit, claim.paper, rows, self.options, self.hindsight)
 
     def cause(self, id: str, claim: Claim) -> str:
         """The fewest changes of reading that reproduce a claim. Failing that, how near any came, and what was tried."""
-        rows, options = self.rows(id, claim), self._options()
+        rows, options = self.rows(id, claim), self.options
         changed = options != options.iloc[0]
         rows = rows.assign(changes=changed.sum(axis=1), miss=(rows["ours"] - claim.paper).abs()).dropna(subset="ours")
         holding = rows[rows["verdict"] == "reproduced"].sort_values(["changes", "hindsight", "miss"], kind="stable")
@@ -80,6 +82,3 @@ class Readings:
             return f"Unexplained: it holds under none of {tried}. At the nearest, {move}."
         late = " (tried only after seeing results)" if best["hindsight"] else ""
         return f"It holds under {len(holding)} of {len(rows)} readings: {move}{late}."
-
-    def _options(self) -> pd.DataFrame:
-        return self.values.index.to_frame(index=False)

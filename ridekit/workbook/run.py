@@ -2,7 +2,6 @@
 
 import html
 import inspect
-import math
 import os
 import re
 import warnings
@@ -14,25 +13,34 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 import plotly.io as pio
+from IPython.display import display
 
 from ridekit import __version__
 from ridekit import data as sources
 from ridekit.checks import DataWarning, InputError, check_choice
-from ridekit.city import Network, RoadNetwork, StraightLines
+from ridekit.city import Network, StraightLines
 from ridekit.data.datasets import dataset_folder, describe_dataset
 from ridekit.data.demo.streets import is_invented
 from ridekit.plots.ground import tile_address
 from ridekit.plots.maps import Map
 from ridekit.plots.readings import readings_chart
-from ridekit.workbook.claims import SHARED, Claim, Rule
-from ridekit.workbook.ledger import Ledger
+from ridekit.workbook.catalog import OWN_FILES
+from ridekit.workbook.claims import SHARED, Claim
+from ridekit.workbook.demand import demand
+from ridekit.workbook.intervals import estimate
+from ridekit.workbook.ledger import Ledger, asserted
 from ridekit.workbook.live import SHARED_MACHINE, explore
+from ridekit.workbook.method import cached
+from ridekit.workbook.parameters import check_in_notebook
 from ridekit.workbook.provenance import describe_input, peak_memory_mb
 from ridekit.workbook.readings import Readings
 from ridekit.workbook.stored import write_info
 from ridekit.workbook.tables import flatten, write_csv, write_latex
 
 LATEX_ROWS = 200  # a longer table is data, not something to typeset
+READING = ["zones", "columns", "crs", "encoding", "decimal", "timezone", "dayfirst", "profile", "units", "box"]
+READING += ["max_snap_m", "seed"]
+"""The parameters that go to each reader which takes them."""
 
 
 class Run:
@@ -81,9 +89,15 @@ class Run:
         self.engine = engine or ("plain" if self.data == "demo" else "fast")
         self.as_published = True
         """Whether every value that went through `pick` is the paper's."""
-        self._own, self._reading = given, dict(reading or {})
+        self.own, self.reading = given, dict(reading or {})
         self._ledger = Ledger()
-        self._drawn = ""
+        self.drawn = ""
+        """What a title must say of trips that were not observed, such as ``partly drawn``."""
+        self._checks: dict[str, Callable[[], bool]] = {}
+        self._rows: dict[str, str] = {}
+        self._read_as: dict[str, pd.DataFrame] = {}
+        self.audit = self.data != "own"
+        """Whether claims are kept. They are about the paper's data, so a run on the user's own has none."""
         self._tile_address = tile_address(basemap)
         self.rejected: dict[str, pd.DataFrame] = {}
         """The rows of each input that were left out."""
@@ -120,13 +134,13 @@ class Run:
 
     def label(self, paper: str = "real data", *, own: str = "your data") -> str:
         """What to call the data in a title, given the name of the `paper`'s. Drawn trips are labelled so."""
-        own = html.escape(own, quote=False) + self._drawn
+        own = ", ".join(filter(None, [html.escape(own, quote=False), self.drawn]))
         return {"demo": "synthetic city", "paper": paper, "own": own}[self.data]
 
     def roads(self, paper: str | None = None, *, weight: str = "length") -> Network:
         """The user's `network`, the network of the data set `paper`, or the demo city's. Otherwise straight lines."""
-        if "network" in self._own:
-            return self.read_network(self._own["network"], weight=weight)
+        if "network" in self.own:
+            return self.read_network(self.own["network"], weight=weight)
         if self.data == "demo":
             return sources.demo_city().network if weight == "length" else sources.demo_city().network_by_time
         if self.data == "own" or paper is None:
@@ -140,54 +154,52 @@ class Run:
         return self._call_reader(sources.read_network, source, options)
 
     def read(self, kind: str, source: Any, **options: Any) -> pd.DataFrame:
-        """Read ``trips``, ``tracks``, ``diaries`` or ``places``, printing the counts of rows left out.
+        """Read ``trips``, ``tracks``, ``diaries``, ``places`` or ``vehicles``, and show how each column was understood.
 
-        Those rows go to the table ``rejected``, each with its reason.
+        That goes to the table ``what_was_read``, and the rows left out to ``rejected``, each with its reason.
         """
-        check_choice("kind", kind, ["trips", "tracks", "diaries", "places"])
+        check_choice("kind", kind, ["trips", "tracks", "diaries", "places", "vehicles"])
         reader = getattr(sources, f"read_{kind}")
         table, rejected = self._call_reader(reader, source, options | {"return_rejected": True})
         self.reject(kind, rejected)
         if table.attrs.get("drawn"):
-            self._drawn = ", partly drawn"
+            self.drawn = "partly drawn"
+        if "read_as" in table.attrs:
+            name = Path(source).name if isinstance(source, str | Path) else kind
+            rows = table.attrs["rows_read"]
+            self._rows[kind] = f"{rows - len(rejected):,} of the {rows:,} rows of {name}"
+            self._read_as[kind] = pd.DataFrame(table.attrs["read_as"], columns=["field", "column", "understood_as"])
+            self.table(pd.concat(self._read_as, names=["input", None]).droplevel(1), "what_was_read", publish=True)
+            display(self._read_as[kind].set_index("field"))
         return table
 
-    def demand(self, network: Network, *, count: int) -> pd.DataFrame:
-        """Timed trips: the user's `trips` or `diaries`, or `count` synthetic ones on the demo city or `network`."""
-        seed = self._reading.get("seed", 0)
-        if "trips" in self._own and "diaries" in self._own:
-            raise InputError("Both trips and diaries name a file. Give one or the other.")
-        if "trips" in self._own:
-            return self.read("trips", self._own["trips"], network=network)
-        if "diaries" in self._own:
-            from ridekit.compare import diary_trips
+    def demand(self, network: Network, **options: Any) -> pd.DataFrame:
+        """`ridekit.workbook.demand.demand`, for this run."""
+        return demand(self, network, **options)
 
-            return diary_trips(self.read("diaries", self._own["diaries"], network=network))
-        if self.data == "demo":
-            return sources.demo_city(seed=seed).trips(count)
-        if not isinstance(network, RoadNetwork):
-            raise InputError(f"Only {' and '.join(self._own)} is given. Give trips, diaries or a network too.")
-        trips = sources.draw_trips(network, count, seed=seed, profile=self._reading.get("profile"))
-        print(trips.attrs["drawn"])
-        self._drawn = ", synthetic"
-        return trips
+    def summary(self, sentences: Sequence[str], *, basis: str = "") -> None:
+        """Show a run's own answer in words, and keep it for the terminal, the index and the top of the report.
 
-    def summary(self, sentences: Sequence[str]) -> None:
-        """Show a run's answer in words, and keep it as the table ``summary``."""
-        from IPython.display import display
-
+        `basis` counts what it rests on, and says if that was drawn: ``2,000 drivers and 40 riders, all drawn``. It
+        opens the summary, with the rows of the user's files that were kept. Name no single trip or person.
+        """
+        source = " and ".join(self._rows.values()) or {"demo": "the synthetic city"}.get(self.data)
+        opening = ", from ".join(filter(None, [basis, source]))
+        drawn = f" ({self.drawn})" if self.drawn else ""
+        sentences = [f"This rests on {opening}{drawn}.", *sentences] if opening else sentences
+        sentences = [html.unescape(sentence) for sentence in sentences]
         self.table(pd.DataFrame({"summary": sentences}), "summary", publish=True)
-        paragraphs = "".join(f"<p>{html.escape(html.unescape(sentence))}</p>" for sentence in sentences)
+        paragraphs = "".join(f"<p>{html.escape(sentence)}</p>" for sentence in sentences)
         display({"text/html": f"<blockquote>{paragraphs}</blockquote>", "text/plain": "\n".join(sentences)}, raw=True)
 
     def _call_reader(self, reader: Callable[..., Any], source: Any, options: dict[str, Any]) -> Any:
         takes = inspect.signature(reader).parameters
-        shared = {name: value for name, value in self._reading.items() if name in takes and value is not None}
+        shared = {name: value for name, value in self.reading.items() if name in takes and value is not None}
         with _printed_warnings():
             return reader(source, **(shared | options))
 
     def reject(self, kind: str, rows: pd.DataFrame) -> None:
-        """Add `rows` of the input `kind`, which were left out, to the table ``rejected``."""
+        """Add `rows`, which were left out, to the table ``rejected``. They replace earlier ones of that `kind`."""
         if len(rows):
             self.rejected[kind] = rows
             self.table(pd.concat(self.rejected, names=["input", None]).droplevel(1), "rejected")
@@ -195,11 +207,12 @@ class Run:
     def figure(self, figure: go.Figure, name: str, *, publish: bool = True, aggregates: bool = False) -> go.Figure:
         """Save `figure` as ``figures/NAME``, and return it for the notebook to show.
 
-        ``publish=False`` keeps a picture of individual trips or people out of a recorded run. `aggregates` says that
-        every mark is a mean, count or quantile, and none a single trip, fix or person. Only then does a recorded run
-        keep the chart's JSON, for ``ridekit export``.
+        `aggregates` says that every mark is a mean, count or quantile, and none a single trip, fix or person. Of the
+        user's own data, only such figures reach the report and an export. A recorded run keeps the JSON of such
+        charts, and a PNG of every figure but those with ``publish=False``.
         """
         _check_name(name)
+        self._check_edits()
         meta = figure.layout.meta if isinstance(figure.layout.meta, dict) else {}
         self._with_tiles(figure).update_layout(meta=meta | {"name": name})
         if self.folder:
@@ -227,10 +240,11 @@ class Run:
         """Save `table` as ``tables/NAME``, and return it for the notebook to show.
 
         `publish` says that it holds aggregates alone, with no row for a fix, trip or person of real data.
-        Only such tables are copied into a recorded run. `timing` names the columns that depend on the machine's speed,
-        which ``ridekit verify`` passes over.
+        Only such tables reach a recorded run, or from the user's own data the report and an export. `timing` names
+        the columns that depend on the machine's speed, which ``ridekit verify`` passes over.
         """
         _check_name(name)
+        self._check_edits()
         for column in timing:
             check_choice("A timing column", column, flatten(table.head(0)).columns)
         if self.folder:
@@ -242,88 +256,85 @@ class Run:
         self._save()
         return table
 
-    def claim(
-        self,
-        id: str,
-        claim: str,
-        *,
-        source: str,
-        paper: float,
-        ours: float,
-        rule: Rule,
-        unit: str = "",
-        example: bool = False,
-        stand_in: str = "",
-        tested: bool = True,
-        timing: bool = False,
-        note: str = "",
-        cause: str = "",
-        untested: str = "",
-        headline: bool = False,
-    ) -> None:
-        """Hold one of the paper's claims against our value. `rule` gives the verdict.
+    def judge(self, **values: Any) -> pd.DataFrame | None:
+        """Hand in our value for claims of ``data/published/NAME_claims.csv``, by id, and get their verdicts to show.
+
+        A value is a number, a truth, or one of `ridekit.intervals`. Claims are tested while `as_published` holds.
+        """
+        claims = asserted(self.name)
+        for id, ours in values.items():
+            check_choice("The claim", id, claims)
+            self.claim(id, ours=ours, tested=self.as_published or "example" in claims[id], **claims[id])
+        return self._ledger.in_words().loc[list(values), ["claim", "paper", "ours", "verdict"]] if self.audit else None
+
+    def claim(self, id: str, claim: str, *, ours: Any, tested: bool = True, **about: Any) -> None:
+        """Hold one of a paper's claims against our value. `judge` does so for a claim that is in the paper's table.
 
         Parameters
         ----------
         paper, ours
             Numbers: shares from 0 to 1, yes and no as 1 and 0. `ours` is NaN when we have no value.
+        source, rule
+            Where the paper says it, and the one of `ridekit.rules` that gives the verdict.
         unit
             Of both values. ``share`` is shown as a percentage, and ``yes/no`` as a word.
+        headline
+            One of the paper's main results, which `readings` must run.
         example
-            The claim rests on what the paper prints, so it gets a verdict whatever the run's data.
+            The claim rests on what the paper prints, so it gets a verdict on the demo city too.
+        timing
+            `ours` is a measured time or a ratio of times, so it varies from run to run.
         stand_in
             What replaces an input that the authors had and we lack.
         tested
             False when the run is no test of the claim: a subset, or settings other than the paper's.
-        timing
-            `ours` is a measured time or a ratio of times, so it varies from run to run.
-        cause
-            What moves our value, and by how much, from values of this run. It joins the note only when the verdict
-            is ``differs``. `readings` or `cause` can give it later.
         untested
             Why no run of ours could decide the claim, such as that it holds by construction.
-        headline
-            One of the paper's main results, which `readings` must run. The first leads the scorecard.
+        note, cause
+            See the methods of those names.
         """
-        paper, ours = (math.nan if value is None else float(value) for value in (paper, ours))
-        tested = bool(tested) and not untested and (example or self.data == "paper")
-        data, notes = "paper" if example else self.data, [untested, note.strip()]
-        if stand_in and data == "paper":
-            data = "stand-in"
-            notes.append(f"Stand-in: {stand_in.rstrip('.')}.")
-        if timing and os.environ.get(SHARED_MACHINE):
-            notes.append(SHARED)
-        note = " ".join(filter(None, notes))
-        self._ledger.add(id, Claim(claim, source, paper, ours, unit, rule, data, tested, note, cause, timing, headline))
+        if not self.audit:
+            return
+        if cause := about.pop("cause", ""):
+            self._ledger.measured_causes[id] = cause
+        made = Claim(claim, value=estimate(ours), **about)
+        made.data = "paper" if made.example else self.data
+        made.tested = bool(tested) and made.data == "paper"
+        if made.stand_in and made.data == "paper":
+            made.data = "stand-in"
+        if made.timing and os.environ.get(SHARED_MACHINE):
+            made.note = f"{made.note} {SHARED}".strip()
+        made.verdict(made.value)  # refuses a claim that cannot be judged, before it is kept
+        self._ledger.claims[id] = made
         self._save()
+
+    def note(self, id: str, note: str) -> None:
+        """Add to a claim's note something measured in this run, whatever the verdict."""
+        if self.audit and note not in (claim := self._ledger.find(id)).note:
+            claim.note = f"{note} {claim.note}".strip()
+            self._save()
 
     def cause(self, id: str, cause: str) -> None:
-        """Give a claim its cause, once the experiment that measures it has run."""
-        self._ledger.find(id).cause = cause
-        self._save()
+        """Say what moves a claim's value, and by how much, from values of this run. It shows if the claim differs."""
+        if self.audit:
+            self._ledger.find(id)
+            self._ledger.measured_causes[id] = cause
+            self._save()
 
-    def agree(self, same: bool, sample: str) -> None:
-        """Say whether the notebook's method and the fast engine gave the `same` results on `sample`.
+    def agree(self, same: Callable[[], bool], sample: str) -> None:
+        """Check that the notebook's method and the fast engine give the `same` results on `sample`.
 
-        If not, the fast engine would hide the reader's edit, so that run stops. A plain one goes on without verdicts.
+        The check is made again after every edit that could change it, before any later result is handed in. If it
+        fails, the fast engine would hide the edit, so that run stops. A plain one goes on without verdicts.
         """
-        if not same and self.engine == "fast":
-            raise InputError(
-                f"The method cells and the fast engine disagree on {sample}, and the fast engine cannot follow an "
-                'edit. To run the method as it stands here, set engine = "plain".'
-            )
-        self._ledger.agreement[sample] = bool(same)
+        self._checks[sample] = cached(same) if callable(same) else lambda: same
         self._save()
-        if same:
+        if not self._ledger.edited:
             print(f"The method above and the fast engine agree on {sample}.")
-        else:
-            print(
-                f"The method above and the fast engine disagree on {sample}. Yours runs, and no claim gets a verdict."
-            )
 
     def readings(
         self,
-        measure: Callable[..., Mapping[str, float]],
+        measure: Callable[..., Mapping[str, Any]],
         choices: Mapping[str, Sequence[str]],
         *,
         hindsight: Mapping[str, Sequence[str]] | None = None,
@@ -331,6 +342,7 @@ class Run:
         """Run claims under every combination of `choices`, and return a row a reading and a column a claim.
 
         Headline claims go to the table ``headline_readings``. Any claim that has no cause gets the one measured here.
+        Without an `audit` nothing is measured, and the table is empty.
 
         Parameters
         ----------
@@ -340,43 +352,94 @@ class Run:
         choices
             The options of each thing that the paper leaves open. The first is the default, on which the claim was made.
         hindsight
-            The options that we thought of only after seeing a result.
+            The options that we thought of only after seeing a result, a default too.
         """
-        readings = Readings.measured(measure, choices, hindsight or {})
-        self._ledger.add_readings(readings)
-        self._save()
-        if rows := [readings.rows(id, claim) for id, claim, readings in self._ledger.headlines()]:
-            self.table(pd.concat(rows, ignore_index=True), "headline_readings", publish=True)
-        return readings.values
+        if not self.audit:
+            return pd.DataFrame()
+        readings = Readings(measure, choices, hindsight or {})
+        for id, (default, *_) in readings.values.items():
+            claim = self._ledger.find(id)
+            if claim.headline and not (claim.timing or readings.starts_from(id, claim)):
+                self._save()
+                if claim.tested and not self._ledger.edited:
+                    raise InputError(
+                        f"The claim {id} was made with {claim.value.ours:.9g}, but its default reading gives "
+                        f"{default.ours:.9g}. Run its cell again, and list the default option of each choice first."
+                    )
+            self._ledger.readings[id] = readings
+        self._save_readings()
+        return readings.table()
 
-    def readings_figure(self, title: str) -> go.Figure:
+    def readings_figure(self, title: str) -> go.Figure | None:
         """The figure ``headline_readings``: each headline claim under all its readings."""
+        if not self.audit:
+            return None
+        if not self._ledger.headlines():
+            raise InputError("No headline claim has readings yet. Mark a claim as a headline, and then call readings.")
+        self._save_readings()
         panels = [readings.panel(id, claim) for id, claim, readings in self._ledger.headlines()]
-        if not panels:
-            raise InputError("No headline claim has readings yet. Pass headline=True to claim, and then call readings.")
         return self.figure(readings_chart(title, panels), "headline_readings", aggregates=True)
 
-    def keep(self, **facts: float | str) -> None:
-        """Keep values that are no claim, for the prose of `ridekit.recorded` to quote."""
+    def _save_readings(self) -> None:
+        self._save()
+        rows = []
+        for id, claim, readings in self._ledger.headlines():
+            readings.refresh()
+            rows.append(readings.rows(id, claim))
+        if rows:
+            self.table(pd.concat(rows, ignore_index=True), "headline_readings", publish=True)
+
+    def keep(self, *, timing: bool = False, **facts: float | str) -> None:
+        """Hand in the run's results by name, for a sweep to collect and for the recorded findings to quote.
+
+        `timing` says that they depend on the machine's speed, so that ``ridekit verify`` passes over them.
+        """
         self._info["facts"] |= {
             name: value if isinstance(value, str) else float(value) for name, value in facts.items()
         }
+        if timing:
+            self._info["timing_facts"] = sorted({*self._info.get("timing_facts", []), *facts})
         self._save()
 
-    def verdicts(self, *prefixes: str) -> pd.DataFrame:
-        """In short, the claims whose source or id starts with one of `prefixes`: to show below their experiment."""
-        return self._ledger.in_short(prefixes)
+    def claims(self, *, timing: bool = False) -> pd.DataFrame | None:
+        """The claims so far, in words: those that repeat exactly, or with `timing` those that do not."""
+        ids = [id for id, claim in self._ledger.claims.items() if claim.timing == timing]
+        table = self._ledger.in_words().loc[
+            ids, ["claim", "source", "paper", "ours", "rule", "data", "verdict", "note"]
+        ]
+        return table if self.audit else None
 
-    def claims(self, *, timing: bool = False) -> pd.DataFrame:
-        """The claims so far, rounded for reading: those that repeat exactly, or with `timing` those that do not."""
-        return self._ledger.for_reading(timing=timing)
+    def verdicts(self, *prefixes: str) -> pd.DataFrame:
+        table = self._ledger.in_words()
+        return table[table.index.str.startswith(prefixes) | table["source"].str.startswith(prefixes)]
+
+    def _check_edits(self) -> None:
+        failed = [sample for sample, same in self._checks.items() if not same()]
+        if failed and self.engine == "fast":
+            raise InputError(
+                f"The method cells and the fast engine disagree on {failed[0]}, and the fast engine cannot follow an "
+                'edit. To run the method as it stands here, set engine = "plain".'
+            )
+        if failed and not self._ledger.edited:
+            print(f"The method and the fast engine disagree on {failed[0]}. Yours runs, and no claim gets a verdict.")
+        self._ledger.edited = bool(failed)
 
     def _save(self) -> None:
+        self._check_edits()
         if self.folder:
             write_csv(self._ledger.table(), self.folder / "claims.csv")
             timed = sorted(id for id, claim in self._ledger.claims.items() if claim.timing)
             extra = {"causes": self._ledger.causes(), "timing_claims": timed, "peak_memory_mb": peak_memory_mb()}
             write_info(self.folder, self._info | {"engine": self.engine} | extra)
+
+
+def start(name: str, notebook: dict[str, Any], *, datasets: Sequence[str] = ()) -> Run:
+    """Check the parameters among a notebook's ``globals()``, and begin its `Run` with those that every run takes."""
+    check_in_notebook(notebook)
+    own = {key: notebook.get(key) for key in OWN_FILES}
+    reading = {key: notebook[key] for key in READING if key in notebook}
+    common = {key: notebook[key] for key in ("data", "out_dir", "engine", "basemap") if key in notebook}
+    return Run(name, datasets=datasets, own=own, reading=reading, **common)
 
 
 def _check_name(name: str) -> None:

@@ -15,7 +15,7 @@ from ridekit.folders import shipped
 from ridekit.workbook.claims import COLUMNS
 from ridekit.workbook.tables import read_csv
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 @dataclass(frozen=True)
@@ -28,10 +28,11 @@ class StoredRun:
     @cached_property
     def claims(self) -> pd.DataFrame:
         """One row a claim."""
-        text = [name for name in COLUMNS if name not in ("paper", "ours", "headline")]
+        text = [name for name in COLUMNS if name not in ("paper", "ours", "headline", "low", "high")]
         table = read_csv(self.folder / "claims.csv", text)
         if "headline" not in table:  # format version 1
             table["headline"] = False
+        table = table.reindex(columns=COLUMNS)  # before version 3 there were no intervals
         return table.fillna({"unit": "", "note": ""})
 
     @cached_property

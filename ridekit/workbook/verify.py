@@ -1,33 +1,24 @@
 """``ridekit verify``: repeat a recorded run on the real data, and name everything that moved, timings aside."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from ridekit.checks import check_choice
-from ridekit.folders import data_home
-from ridekit.workbook.catalog import PAPERS, plan
+from ridekit.workbook.catalog import plan
 from ridekit.workbook.pictures import FORMATS
 from ridekit.workbook.runner import Outcome, run_job
 from ridekit.workbook.stored import StoredRun, load_run, recorded_runs
 
-MANHATTAN = {"trips": "manhattan/taxi_trips.csv", "network": "manhattan", "label": "Manhattan taxi trips"}
 TOLERANCE = 1e-6  # sums of floats differ in their last digits between processors
 
 
 def full_run(name: str, out: Path, *, formats: Sequence[str] = FORMATS) -> Outcome:
-    """Run a notebook into ``OUT/NAME`` as it is recorded: a paper on its real data, and the others on Manhattan's."""
-    (job,) = plan([name], {"data": "paper"} if name in PAPERS else MANHATTAN)
-    folder = out.absolute() / job.name
-    if name in PAPERS:
-        return run_job(job, folder, formats=formats)
-    if not (trips := data_home() / MANHATTAN["trips"]).is_file():
-        return Outcome(folder, 0, f"There is no {trips}. docs/data.md says where it comes from.")
-    with chdir(data_home()):  # so that run.json holds no path of this machine
-        return run_job(job, folder, formats=formats)
+    """Run a notebook into ``OUT/NAME`` as it is recorded, on its real data."""
+    (job,) = plan([name], {"data": "paper"})
+    return run_job(job, out.absolute() / job.name, formats=formats)
 
 
 def verify(names: Sequence[str], out: Path) -> bool:
@@ -86,7 +77,8 @@ def differences(old: StoredRun, new: StoredRun) -> list[str]:
 def _untimed(table: pd.DataFrame, timed: Sequence[str]) -> pd.DataFrame:
     if not timed:
         return table
-    return table.assign(**{column: table[column].mask(table["id"].isin(timed)) for column in ("ours", "verdict")})
+    measured = table.columns.intersection(["ours", "low", "high", "verdict"])
+    return table.assign(**{column: table[column].mask(table["id"].isin(timed)) for column in measured})
 
 
 def _missing(kind: str, before: Sequence[str], after: Sequence[str]) -> list[str]:

@@ -33,12 +33,12 @@ class Growth:
 
 
 def timed(work, repeats=3):
-    """The result of `work()`, and its best time in seconds. Call it once before, if it has code to compile."""
+    """The result of `work()`, and its least processor time. Call it once before, if it has code to compile."""
     times = []
     for _ in range(repeats):
-        started = time.perf_counter()
+        started = time.process_time()
         result = work()
-        times.append(time.perf_counter() - started)
+        times.append(time.process_time() - started)
     return result, min(times)
 
 

@@ -1,6 +1,6 @@
 """What the repository keeps of a run: ``make notebooks`` and ``make record``.
 
-Run as ``python -m ridekit.workbook.publish notebooks|record|pages [NAME...]`` at the top of a checkout.
+Run as ``python -m tools.publish notebooks|record|findings|pages [NAME...]`` at the top of a checkout.
 """
 
 import argparse
@@ -16,14 +16,15 @@ import nbformat
 from PIL import Image
 
 from ridekit.data.drafts import draft_folder
-from ridekit.workbook.aggregates import why_individual
 from ridekit.workbook.catalog import PAPERS, plan
 from ridekit.workbook.keeping import keep_run
-from ridekit.workbook.pages import refreshed_pages
 from ridekit.workbook.pictures import NO_CHROME, figure_outputs
 from ridekit.workbook.runner import Outcome, run_job
 from ridekit.workbook.stored import load_run, write_info
 from ridekit.workbook.verify import full_run
+from tools.aggregates import why_individual
+from tools.findings import write_findings
+from tools.pages import refreshed_pages
 
 
 def shrink(png: bytes) -> bytes:
@@ -88,6 +89,7 @@ def _copy_publishable(run_folder: Path, target: Path) -> None:
 
 
 def _refresh_notebook(name: str) -> str:
+    write_findings(name)
     (job,) = plan([name], {})
     with tempfile.TemporaryDirectory() as scratch:
         outcome = run_job(job, Path(scratch) / job.name, formats=["png"])
@@ -100,6 +102,7 @@ def _record_run(name: str) -> str:
     outcome = full_run(name, Path("runs/paper"))
     if not _problem(outcome):
         record(outcome.folder, Path("figures") / outcome.folder.name)
+        write_findings(name)
     return _problem(outcome)
 
 
@@ -109,12 +112,16 @@ def _problem(outcome: Outcome) -> str:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["notebooks", "record", "pages"])
+    parser.add_argument("what", choices=["notebooks", "record", "findings", "pages"])
     parser.add_argument("names", nargs="*")
     arguments = parser.parse_args()
     if arguments.what == "pages":
         for path, text in refreshed_pages(Path()).items():
             path.write_text(text, encoding="utf-8")
+        return 0
+    if arguments.what == "findings":
+        for name in arguments.names:
+            write_findings(name)
         return 0
     recording, failures = arguments.what == "record", 0
     for name in arguments.names or [*PAPERS, "your_city", "fleet", *([] if recording else ["overview"])]:

@@ -1,0 +1,1 @@
+"""What only maintainers run: recording figures/, and refreshing what is written from that record."""
