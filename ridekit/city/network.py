@@ -64,6 +64,8 @@ class Network(ABC):
 
     weight: str
     max_snap_m: float = math.inf
+    credit: str = ""
+    """Whom a map of these streets must name."""
 
     @abstractmethod
     def snap(self, points: Any, *, max_snap_m: float | None = None) -> Stops:
@@ -83,6 +85,10 @@ class Network(ABC):
     @abstractmethod
     def route(self, origin: Any, destination: Any) -> Route:
         """The path from one point to another."""
+
+    def with_speed(self, factor: float) -> Self:
+        """The same network with every speed times `factor`."""
+        raise NotImplementedError
 
     def lookup(self, points: Any) -> Legs:
         """The legs between these points, for kernels and for many small questions. See `ridekit.city.legs`."""

@@ -114,6 +114,24 @@ class RoadNetwork(Network):
         straight_m = chord_m(xyz[self.tail], xyz[self.head])
         return Bound.fit(straight_m, np.rint(1000 * self.length_m)), Bound.fit(straight_m, np.rint(1000 * self.time_s))
 
+    def with_speed(self, factor: float) -> "RoadNetwork":
+        check_range("The speed factor", factor, 0, above=True)
+        if factor == 1:
+            return self
+        network = RoadNetwork(
+            self.node_points,
+            self.tail,
+            self.head,
+            length_m=self.length_m,
+            time_s=self.time_s / factor,
+            weight=self.weight,
+            max_snap_m=self.max_snap_m,
+            notes=self.notes,
+            node_ids=self.node_ids,
+        )
+        network.credit, network.dropped_nodes = self.credit, self.dropped_nodes
+        return network
+
     def lookup(self, points: Any) -> Legs:
         kind = BY_LENGTH if self.weight == "length" else BY_TIME
         return Legs(kind, self.records(points), *self.bounds, self.hierarchy)

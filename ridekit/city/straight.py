@@ -26,6 +26,10 @@ class StraightLines(Network):
         check_range("circuity", self.circuity, 1, 10)
         check_range("speed_kph", self.speed_kph, 0, 1000, above=True)
 
+    def with_speed(self, factor: float) -> "StraightLines":
+        check_range("The speed factor", factor, 0, above=True)
+        return StraightLines(self.circuity, self.speed_kph * factor)
+
     def snap(self, points: Any, *, max_snap_m: float | None = None) -> Stops:
         points = points.points if isinstance(points, Stops) else as_points(points)
         return Stops(points, np.zeros(len(points)))

@@ -10,9 +10,14 @@ import pandas as pd
 from ridekit.checks import DataWarning, InputError, check_choice
 from ridekit.city import RoadNetwork
 from ridekit.data.networks import read_network
+from ridekit.data.networks.streets import OSM_CREDIT
 from ridekit.folders import data_home, shipped
 
 YARRA_ROADS = "yarra_cardinia_bawbaw_shires_network.xml.gz"
+NEW_YORK_TRIPS = "nyc_20k.csv"
+NEW_YORK_ROADS = "manhattan_network.json"
+NEW_YORK_SPEED_FACTOR = 0.48
+"""Metered taxi trips of January 2014 take 616 s on average, where the free-flowing streets of new-york give 296 s."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,7 @@ DATASETS = {
         4,
     ),
     "pisa": Dataset("Pisa's streets", ("nodes.csv.gz", "edges.csv.gz"), 2),
+    "new-york": Dataset("A sample of a day's taxi trips, Manhattan's streets", (NEW_YORK_TRIPS, NEW_YORK_ROADS), 2),
 }
 
 
@@ -73,12 +79,22 @@ def hash_files(files: list[Path], folder: Path) -> str:
 
 
 def paper_network(name: str, *, weight: str = "length", max_snap_m: float = 500) -> RoadNetwork:
-    """The roads of ``pisa``, ``san-francisco`` or ``yarra``. What was filled in or left out is in its `notes`."""
-    check_choice("The network", name, ["pisa", "san-francisco", "yarra"])
-    folder = dataset_folder(name)
-    source, crs = (folder / YARRA_ROADS, "EPSG:28355") if name == "yarra" else (folder, None)
+    """The roads of ``pisa``, ``san-francisco``, ``yarra`` or ``new-york``, at the map's own speeds.
+
+    What was filled in or left out is in its `notes`.
+    """
+    files = {"pisa": "", "san-francisco": "", "yarra": YARRA_ROADS, "new-york": NEW_YORK_ROADS}
+    check_choice("The network", name, files)
+    crs = "EPSG:28355" if name == "yarra" else None
     with warnings.catch_warnings(action="ignore", category=DataWarning):
-        return read_network(source, weight=weight, crs=crs, max_snap_m=max_snap_m)
+        network = read_network(dataset_folder(name) / files[name], weight=weight, crs=crs, max_snap_m=max_snap_m)
+    network.credit = "" if name == "san-francisco" else OSM_CREDIT
+    return network
+
+
+def new_york_trips() -> Path:
+    """The file of 19,979 taxi trips, a sample of those of 21 December 2014, for `read_trips`."""
+    return dataset_folder("new-york") / NEW_YORK_TRIPS
 
 
 def published(name: str) -> pd.DataFrame:

@@ -7,14 +7,27 @@ from pathlib import Path
 
 from ridekit.checks import InputError, check_choice
 from ridekit.data import snapshots
-from ridekit.data.datasets import DATASETS, YARRA_ROADS, dataset_files
+from ridekit.data.datasets import DATASETS, NEW_YORK_ROADS, NEW_YORK_TRIPS, YARRA_ROADS, dataset_files
 from ridekit.data.downloads import Download, download, unzip
 from ridekit.data.drafts import draft_folder
 from ridekit.folders import data_home
 
 _RAW = "https://raw.githubusercontent.com"
 _BRINKHOFF = f"{_RAW}/firebobo/RoutePlanning/7729d5face2cffba5f861e6d9bcd868a3d91137d/data"
+_HIVE = f"{_RAW}/NREL/hive/224263b8ead730c96ebd32b73443218ea5ec2b65/nrel/hive/resources/scenarios/manhattan"
 DOWNLOADS = {
+    "new-york": [
+        Download(
+            f"{_HIVE}/requests/{NEW_YORK_TRIPS}",
+            "e5c1cf2a37bbc320001dee67cf4111742ec8f7f609c532848c32ba266533969b",
+            NEW_YORK_TRIPS,
+        ),
+        Download(
+            f"{_HIVE}/road_network/{NEW_YORK_ROADS}",
+            "9750d2bbdda1371558fa0a475e1b9bdd440d1942ca284c732023f9f3b519a197",
+            NEW_YORK_ROADS,
+        ),
+    ],
     "geolife": [
         Download(
             "https://download.microsoft.com/download/F/4/8/F4894AA5-FDBC-481E-9285-D5F8C4C4F039/"

@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import json
 import threading
 import zipfile
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -150,6 +151,19 @@ def test_an_unusable_proxy_is_not_called_a_wrong_hash(offer, capsys, monkeypatch
     assert main(["fetch", "geolife"]) == 1
     message = capsys.readouterr().err
     assert "proxy" in message and "SHA-256" not in message
+
+
+def test_new_york_is_fetched_and_read(offer):
+    nodes = [{"id": 1, "x": -73.98, "y": 40.75}, {"id": 2, "x": -73.981, "y": 40.75}]
+    links = [{"source": u, "target": 3 - u, "key": 0, "length": 85, "travel_time": 8} for u in (1, 2)]
+    roads = {"directed": True, "multigraph": True, "graph": {"crs": "epsg:4326"}, "nodes": nodes, "links": links}
+    offer("new-york", "nyc_20k.csv", b"trips")
+    offer("new-york", "manhattan_network.json", json.dumps(roads).encode())
+    assert main(["fetch", "new-york"]) == 0
+    assert rk.data.datasets.new_york_trips().read_bytes() == b"trips"
+    network = rk.data.paper_network("new-york", weight="time").with_speed(0.5)
+    assert network.durations((-73.98, 40.75), (-73.981, 40.75)) == 16
+    assert network.credit == "© OpenStreetMap contributors"
 
 
 def test_an_unknown_data_set_names_the_nearest(capsys):

@@ -71,6 +71,7 @@ def read_network(
     options = Options(as_crs(crs), Names("edges", columns).columns, as_units(units), as_box(box))
     streets = _load(source, options)
     network = RoadNetwork(**network_parts(streets, options), weight=weight, max_snap_m=max_snap_m)
+    network.credit = streets.credit
     if network.notes:
         warnings.warn(f"{streets.name}: {' '.join(network.notes)}", DataWarning, stacklevel=2)
     return network
@@ -100,6 +101,8 @@ def _load_path(path: Path, options: Options) -> Streets:
         return osm.read_pbf(file, options)
     if start.startswith((b"SQLite", b"PK\x03\x04")):
         return tables.read_tables(file.name, file.path, file.path, options.columns)
+    if ".json" in file.path.suffixes:
+        return graphs.read_node_link(file, options)
     refuse_unread([file.path], start)
     if (root := root_tag(file)) in XML_READERS:
         return XML_READERS[root](file, options)

@@ -1,11 +1,12 @@
 """networkx graphs, as osmnx makes them, and their GraphML files."""
 
+import json
 from typing import Any
 
 import pandas as pd
 
 from ridekit.data.networks.options import Options
-from ridekit.data.networks.streets import Streets
+from ridekit.data.networks.streets import OSM_CREDIT, Streets
 from ridekit.data.readers.files import File, parsing
 from ridekit.data.readers.network_names import ACCESS_TAGS
 from ridekit.data.readers.sheet import from_frame
@@ -19,6 +20,15 @@ def read_graphml(file: File, options: Options) -> Streets:
         return from_graph(file.name, networkx.read_graphml(stream, force_multigraph=True), options)
 
 
+def read_node_link(file: File, options: Options) -> Streets:
+    import networkx
+
+    with file.open() as stream, parsing(file.name, "networkx's node-link JSON"):
+        data = json.load(stream)
+        graph = networkx.node_link_graph(data, edges="links" if "links" in data else "edges")
+    return from_graph(file.name, graph, options)
+
+
 def from_graph(name: str, graph: Any, options: Options) -> Streets:
     nodes = pd.DataFrame([data | {"node_id": str(node)} for node, data in graph.nodes(data=True)])
     columns = options.columns
@@ -29,7 +39,9 @@ def from_graph(name: str, graph: Any, options: Options) -> Streets:
     if "speed_kph" in edges and "maxspeed" in edges:
         edges["speed_kph"] = edges["speed_kph"].astype(object).fillna(edges["maxspeed"])
     sheets = from_frame(name, nodes), from_frame(name, edges)
-    return Streets(name, *sheets, graph.graph.get("crs"), graph.is_directed(), columns)
+    from_osm = "osmid" in edges or "osmnx" in str(graph.graph.get("created_with")).lower()
+    credit = OSM_CREDIT if from_osm else ""
+    return Streets(name, *sheets, graph.graph.get("crs"), graph.is_directed(), columns, credit=credit)
 
 
 def _edge(graph: Any, u: Any, v: Any, data: dict[str, Any]) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from ridekit.checks import InputError
 from ridekit.data.networks.access import is_closed_access
 from ridekit.data.networks.options import Box, Options
 from ridekit.data.networks.speeds import CLASS_KPH
-from ridekit.data.networks.streets import Streets
+from ridekit.data.networks.streets import OSM_CREDIT, Streets
 from ridekit.data.readers.files import File, parsing
 from ridekit.data.readers.markup import elements
 from ridekit.data.readers.network_names import ACCESS_TAGS
@@ -84,7 +84,7 @@ class Roads:
         if self.closed:
             left_out = counted(self.closed, "way")
             sheet.notes.append(f"Left out {left_out} that cannot be driven by the public, such as paths.")
-        return Streets(self.name, from_frame(self.name, nodes), sheet, "EPSG:4326", directed=False)
+        return Streets(self.name, from_frame(self.name, nodes), sheet, "EPSG:4326", directed=False, credit=OSM_CREDIT)
 
 
 def read_osm(file: File, options: Options) -> Streets:

@@ -21,6 +21,7 @@ from ridekit.data.readers.names import Names
 from ridekit.data.readers.reading import Reading
 from ridekit.data.readers.sheet import Sheet
 
+OSM_CREDIT = "© OpenStreetMap contributors"
 ROUGH_M = 20  # how far a node may be drawn from its true place
 
 
@@ -38,6 +39,7 @@ class Streets:
     units: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """For each quantity, the units that the source declares, the likeliest first."""
     car_uses: Collection[str] = access.CAR_USES
+    credit: str = ""
 
 
 def network_parts(streets: Streets, options: Options) -> dict[str, Any]:
