@@ -83,6 +83,18 @@ class Trips:
             check_choice("role", role, ROLES)
         return np.where(given.isna(), "either", given)
 
+    @cached_property
+    def by_car(self) -> np.ndarray:
+        """Whether each trip is driven by car today. One with no `mode` is."""
+        return is_by_car(self._of_trips("mode"))
+
+    def own_limit(self, column: str, default: Any) -> np.ndarray:
+        """Each trip's own `max_ride_s` or `max_detour`. The `default` is one number, or one for each trip."""
+        given = self._of_trips(column)
+        limits = np.where(given.isna(), default, pd.to_numeric(given, errors="coerce").astype(float))
+        self.refuse(~(limits >= 0), f"has a {column} that is no limit. Give a number of 0 or more, or leave it empty")
+        return limits
+
     def party_size(self, *, least: int = 1) -> np.ndarray:
         """How many people make each trip; one by default."""
         return self._head_counts("party_size", 1, least)
@@ -143,6 +155,11 @@ class Trips:
             value = given.tolist()[np.argmin(valid)]
             self.refuse(~valid, f"has {column} {value!r}. Give a whole number from {least} to {MOST_PEOPLE:,}")
         return counts.astype(np.int64)
+
+
+def is_by_car(modes: pd.Series) -> np.ndarray:
+    """Which of the readers' modes put a car on the road. One that is not known does."""
+    return modes.astype("string").fillna("car").str.casefold().eq("car").to_numpy(bool)
 
 
 def trip_ends(trips: pd.DataFrame) -> pd.DataFrame:
