@@ -84,6 +84,12 @@ class Trips:
         return np.where(given.isna(), "either", given)
 
     @cached_property
+    def person(self) -> np.ndarray:
+        """A number for whoever makes each trip. A trip with no `person_id` gets a negative one of its own."""
+        named = pd.factorize(self._of_trips("person_id"))[0]
+        return np.where(named < 0, -1 - np.arange(len(self)), named)
+
+    @cached_property
     def by_car(self) -> np.ndarray:
         """Whether each trip is driven by car today. One with no `mode` is."""
         return is_by_car(self._of_trips("mode"))
