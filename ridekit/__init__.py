@@ -31,6 +31,7 @@ _HOMES = {
     "cached": "workbook.method",
     "explore": "workbook.live",
     "load_run": "workbook.stored",
+    "load_sweep": "workbook.sweep",
     "method": "workbook.method",
     "progress": "workbook.live",
     "recorded": "workbook.findings",

@@ -3,7 +3,6 @@
 import argparse
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +30,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="ridekit", description="Replicate five ridesharing papers, on any city.")
     parser.add_argument("--version", action="version", version=f"ridekit {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    names = "cubes, taxi, ordered_stops, sharek, activity, your_city, fleet, overview, or a notebook's path"
+    names = "cubes, taxi, ordered_stops, sharek, activity, your_city, fleet, scenarios, overview, or a notebook's path"
 
     run = commands.add_parser("run", help="execute notebooks and print the scorecard")
     run.add_argument("names", nargs="*", metavar="NAME", help=f"{names} (default: the five papers)")
@@ -42,6 +41,7 @@ def _parser() -> argparse.ArgumentParser:
     sweep = commands.add_parser("sweep", help="run one notebook over a grid of parameters, on Dask")
     sweep.add_argument("name", metavar="NAME", help=names)
     _add_parameter_options(sweep, "V1,V2,...", "the values that a parameter takes")
+    sweep.add_argument("--scenarios", type=Path, metavar="FILE.yaml", help="named sets of parameters, the base first")
     sweep.add_argument("--scheduler", metavar="ADDRESS", help="your own Dask scheduler (default: a local cluster)")
     sweep.add_argument(
         "--out", type=Path, default=Path("sweeps"), metavar="DIR", help="write DIR/NAME/ (default: sweeps)"
@@ -63,10 +63,15 @@ def _parser() -> argparse.ArgumentParser:
     export.add_argument("--width-mm", type=float, default=89, metavar="MM", help="of each figure (default: 89)")
     export.add_argument("--font-pt", type=float, default=8, metavar="PT", help="of all their text (default: 8)")
     export.add_argument("--out", type=Path, metavar="DIR", help="write to DIR (default: exports/NAME)")
+    export.add_argument(
+        "--include", action="append", default=[], metavar="NAME", help="also a figure or table of single trips"
+    )
     export.set_defaults(command=_export)
 
     fetch = commands.add_parser("fetch", help="download the papers' data sets, or list them")
-    fetch.add_argument("datasets", nargs="*", metavar="DATASET", help="geolife, tdrive, san-francisco, yarra or pisa")
+    fetch.add_argument(
+        "datasets", nargs="*", metavar="DATASET", help="geolife, tdrive, san-francisco, yarra, pisa or new-york"
+    )
     fetch.set_defaults(command=_fetch)
 
     init = commands.add_parser("init", help="copy the notebooks into a folder of your own")
@@ -95,41 +100,38 @@ def _run(arguments: argparse.Namespace) -> int:
 
     from tqdm import tqdm  # its `write` prints above the progress bars
 
-    from ridekit.workbook.batch import at_once, run_jobs
     from ridekit.workbook.findings import closing_words
-    from ridekit.workbook.index import write_index
-    from ridekit.workbook.pictures import NO_CHROME
+    from ridekit.workbook.report import may_write_index, write_index
+    from ridekit.workbook.runner import at_once, run_jobs
     from ridekit.workbook.stored import load_run
 
-    runs, has_pictures, misplaced = {}, True, False
-    for job, outcome in run_jobs(jobs, arguments.out, workers=at_once(jobs)):
+    runs, remarks, index = {}, [], may_write_index(arguments.out)
+    for job, outcome in run_jobs(jobs, arguments.out, workers=at_once(jobs), index=index):
         if outcome.error:
             tqdm.write(f"{job.name} failed. {outcome.error}", sys.stderr)
             if outcome.has_copy:
                 tqdm.write(f"The partly executed copy is {outcome.folder / job.notebook.name}", sys.stderr)
             continue
-        runs[job.name], has_pictures = load_run(outcome.folder), has_pictures and outcome.has_pictures
-        tqdm.write(f"{job.name}: {outcome.seconds:.0f} s, {outcome.folder / 'report.html'}")
-        misplaced |= outcome.misplaced
-        for remark in outcome.remarks:
-            tqdm.write(f"  {remark}", sys.stderr)
+        runs[job.name] = load_run(outcome.folder)
+        report = outcome.folder / "report.html"
+        tqdm.write(f"{job.name}: {outcome.seconds:.0f} s, {report if report.exists() else outcome.folder}")
+        remarks += outcome.remarks
         if "rejected" in runs[job.name].info["tables"]:
             tqdm.write(f"  Some input rows were left out: see {outcome.folder / 'tables' / 'rejected.csv'}")
         sys.stdout.flush()
     print(closing_words({job.name: runs[job.name] for job in jobs if job.name in runs}), end="")
-    with suppress(OSError):  # the reports are there all the same
-        if runs and (index := write_index(arguments.out)):
-            print(f"\nAll the reports: {index}")
-    if not has_pictures:
-        print(NO_CHROME)
-    return int(misplaced or len(runs) < len(jobs))
+    if runs and index:
+        print(f"\nAll the reports: {write_index(arguments.out)}")
+    for remark in dict.fromkeys(remarks):
+        print(remark, file=sys.stderr)
+    return int(len(runs) < len(jobs))
 
 
 def _sweep(arguments: argparse.Namespace) -> int:
     from ridekit.workbook.sweep import plan_sweep, run_sweep
 
-    sweep = plan_sweep(arguments.name, dict(arguments.pairs), _fixed_values(arguments))
-    failures = run_sweep(sweep, arguments.out / sweep.name, scheduler=arguments.scheduler, workers=arguments.workers)
+    points = plan_sweep(arguments.name, dict(arguments.pairs), _fixed_values(arguments), arguments.scenarios)
+    failures = run_sweep(points, arguments.out, scheduler=arguments.scheduler, workers=arguments.workers)
     return int(failures > 0)
 
 
@@ -144,10 +146,11 @@ def _export(arguments: argparse.Namespace) -> int:
     from ridekit.workbook.export import export_run, find_run
 
     run = find_run(arguments.run)
-    out = arguments.out or Path("exports", run.folder.resolve().name)
-    for remark in export_run(run, out, width_mm=arguments.width_mm, font_pt=arguments.font_pt):
+    out = arguments.out or Path("exports", Path(arguments.run).resolve().name)
+    size = {"width_mm": arguments.width_mm, "font_pt": arguments.font_pt}
+    for remark in export_run(run, out, include=arguments.include, **size):
         print(remark, file=sys.stderr)
-    print(f"{len(run.figures)} figures and the tables are in {out}. There, `pdflatex proof` shows them in two columns.")
+    print(f"The figures and tables are in {out}. There, `pdflatex proof` shows them in two columns.")
     return 0
 
 

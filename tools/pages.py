@@ -1,32 +1,30 @@
-"""The parts of the manual that are written from the notebooks and the recorded runs."""
+"""The parts of the manual that are written from the recorded runs."""
 
 from pathlib import Path
 
-from ridekit.workbook.catalog import PAPERS, short_name
-from ridekit.workbook.findings import headline_scorecard, markdown_table
-from ridekit.workbook.parameters import read_parameters
+from ridekit.workbook.catalog import PAPERS
+from ridekit.workbook.findings import HEADINGS, headlines, markdown_table
 from ridekit.workbook.stored import recorded_runs
+
+MARK = "<!-- make record -->"
 
 
 def refreshed_pages(root: Path) -> dict[Path, str]:
     """The text that each such page of the checkout `root` should have."""
-    parts = {
-        "README.md": ("make record", _scorecard()),
-        "docs/data.md": ("make record", _costs()),
-        "docs/parameters.md": ("make notebooks", _parameters(root / "notebooks")),
-    }
     pages = {}
-    for name, (target, text) in parts.items():
-        mark = f"<!-- {target} -->"
-        before, _, after = (root / name).read_text("utf-8").split(mark)
-        pages[root / name] = f"{before}{mark}\n\n{text}\n\n{mark}{after}"
+    for name, text in {"README.md": _scorecard(), "docs/data.md": _costs()}.items():
+        before, _, after = (root / name).read_text("utf-8").split(MARK)
+        pages[root / name] = f"{before}{MARK}\n\n{text}\n\n{MARK}{after}"
     return pages
 
 
 def _scorecard() -> str:
-    table = headline_scorecard({name: run for name, run in recorded_runs().items() if name in PAPERS})
-    rows = [[f"[{name}](figures/{name}/headline_readings.png)", *row] for name, *row in table.itertuples()]
-    return markdown_table(["notebook", *table.columns], rows)
+    parts = []
+    for name, run in recorded_runs().items():
+        if name in PAPERS:
+            table = markdown_table(HEADINGS, headlines(run).to_numpy())
+            parts.append(f"**[{name}](figures/{name}/headline_readings.png).** {run.info['finding']}\n\n{table}")
+    return "\n\n".join(parts)
 
 
 def _costs() -> str:
@@ -40,14 +38,3 @@ def _costs() -> str:
         for name, run in recorded_runs().items()
     ]
     return markdown_table(["notebook", "minutes", "peak memory", "machine"], rows)
-
-
-def _parameters(notebooks: Path) -> str:
-    sections = []
-    for notebook in sorted(notebooks.glob("*.ipynb")):
-        parameters = read_parameters(notebook).values()
-        own = [parameter for parameter in parameters if parameter.name not in ("data", "seed", "out_dir")]
-        if own:
-            rows = [[f"`{one.name}`", f"`{one.default!r}`", one.comment] for one in own]
-            sections.append(f"## {short_name(notebook)}\n\n{markdown_table(['parameter', 'default', 'meaning'], rows)}")
-    return "\n\n".join(sections)

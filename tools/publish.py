@@ -16,9 +16,10 @@ import nbformat
 from PIL import Image
 
 from ridekit.data.drafts import draft_folder
-from ridekit.workbook.catalog import PAPERS, plan
+from ridekit.workbook.browser import Browser
+from ridekit.workbook.catalog import DATA_SETS, plan
 from ridekit.workbook.keeping import keep_run
-from ridekit.workbook.pictures import NO_CHROME, figure_outputs
+from ridekit.workbook.pictures import figure_outputs
 from ridekit.workbook.runner import Outcome, run_job
 from ridekit.workbook.stored import load_run, write_info
 from ridekit.workbook.verify import full_run
@@ -91,15 +92,16 @@ def _copy_publishable(run_folder: Path, target: Path) -> None:
 def _refresh_notebook(name: str) -> str:
     write_findings(name)
     (job,) = plan([name], {})
-    with tempfile.TemporaryDirectory() as scratch:
-        outcome = run_job(job, Path(scratch) / job.name, formats=["png"])
+    with tempfile.TemporaryDirectory() as scratch, Browser() as browser:
+        outcome = run_job(job, Path(scratch) / job.name, browser=browser)
         if not _problem(outcome):
             store_notebook(outcome.folder / job.notebook.name, job.notebook)
     return _problem(outcome)
 
 
 def _record_run(name: str) -> str:
-    outcome = full_run(name, Path("runs/paper"))
+    with Browser() as browser:
+        outcome = full_run(name, Path("runs/paper"), browser)
     if not _problem(outcome):
         record(outcome.folder, Path("figures") / outcome.folder.name)
         write_findings(name)
@@ -107,7 +109,7 @@ def _record_run(name: str) -> str:
 
 
 def _problem(outcome: Outcome) -> str:
-    return outcome.error or " ".join(outcome.remarks) or ("" if outcome.has_pictures else NO_CHROME)
+    return outcome.error or " ".join(outcome.remarks)
 
 
 def main() -> int:
@@ -124,7 +126,7 @@ def main() -> int:
             write_findings(name)
         return 0
     recording, failures = arguments.what == "record", 0
-    for name in arguments.names or [*PAPERS, "your_city", "fleet", *([] if recording else ["overview"])]:
+    for name in arguments.names or [*DATA_SETS, *([] if recording else ["scenarios", "overview"])]:
         started = time.monotonic()
         problem = _record_run(name) if recording else _refresh_notebook(name)
         print(f"{name}: {problem or f'{time.monotonic() - started:.0f} s'}", flush=True)

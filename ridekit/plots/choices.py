@@ -1,6 +1,6 @@
 """What the reader of an explorer may choose, beside the values of a slider."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from ridekit.checks import InputError
@@ -23,6 +23,9 @@ class Pick:
     def __init__(self, options: Iterable[Any]) -> None:
         self.options = list(dict.fromkeys(options))
 
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.options)
+
 
 def first_values(choices: Mapping[str, Any]) -> dict[str, Any]:
     """Where each choice starts. A slider starts in the middle."""
@@ -31,7 +34,7 @@ def first_values(choices: Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(choice, Place):
             values[name] = choice.start
             continue
-        options = choice.options if isinstance(choice, Pick) else list(choice)
+        options = list(choice)
         if not options:
             raise InputError(f"{name} has no options, so there is nothing to explore. Give it at least one.")
         values[name] = options[0 if isinstance(choice, Pick) else len(options) // 2]

@@ -1,8 +1,10 @@
 """A figure that follows its controls, and clicks on its map, while it keeps the view that the reader chose."""
 
-import html
+import os
 import traceback
 from collections.abc import Callable, Mapping
+from html import escape
+from pathlib import Path
 from typing import Any
 
 import anywidget
@@ -10,7 +12,7 @@ import ipywidgets
 import numpy as np
 import plotly.graph_objects as go
 import traitlets
-from IPython.display import display
+from IPython.display import HTML, display
 from plotly.io.json import to_json_plotly
 
 from ridekit.checks import InputError
@@ -20,115 +22,107 @@ from ridekit.plots.ground import GROUND
 from ridekit.plots.maps import LAYERS, Map
 from ridekit.plots.viewer import script
 
-_RENDER = """
-export default { render({ model, el }) {
-  const viewer = new Viewer(el, (message) => model.send(message));
-  let drawing = Promise.resolve();
-  const draw = (step, name) => {
-    drawing = drawing.then(() => viewer[step](JSON.parse(model.get(name)))).catch(console.error);
-  };
-  for (const [step, name] of [["lay", "ground"], ["show", "figure"]]) {
-    draw(step, name);
-    model.on(`change:${name}`, () => draw(step, name));
-  }
-  return () => viewer.close();
-} };
-"""
-_WHOLE_LABEL = {"style": {"description_width": "initial"}}
+TARGET = "a click places the"
 
 
-class _Screen(anywidget.AnyWidget):
-    _esm = script() + _RENDER
-    figure = traitlets.Unicode('{"data": [], "layout": {}}').tag(sync=True)
-    ground = traitlets.Unicode("{}").tag(sync=True)
+class _Loader(anywidget.AnyWidget):
+    _esm = Path(__file__).with_suffix(".js").read_text("utf-8")
+    mailbox = traitlets.Unicode().tag(sync=True)
 
 
-class Explorer(ipywidgets.VBox):
-    """The widget that `ridekit.explore` shows. `values` are the choices behind its `figure`."""
+class Explorer:
+    """The kernel's side of explorer.js. `values` are the choices behind its `figure`."""
 
     def __init__(self, draw: Callable[..., Any], choices: Mapping[str, Any]) -> None:
         self._draw, self._choices = draw, choices
         self.values = first_values(choices)
         self.figure = draw(**self.values)
+        if not isinstance(self.figure, go.Figure):
+            raise InputError(f"The function to explore returns {self.figure!r:.80}. Let it return a plotly figure.")
         self.view = None
         """The ranges of longitude and latitude, once the reader has zoomed or dragged."""
         self._ground_of: Any = None
+        self._places = [name for name, choice in choices.items() if isinstance(choice, Place)]
+        self._target = 0
+        self._options = {name: list(choice) for name, choice in choices.items() if name not in self._places}
+        self.mailbox = ipywidgets.Label()
+        self.mailbox.on_msg(lambda _, message, __: self.mailbox.send(self.answer(message)))
 
-        self.controls = {name: self._control(name) for name in choices if not isinstance(choices[name], Place)}
-        clicked = [name for name, choice in choices.items() if isinstance(choice, Place)]
-        self.target = ipywidgets.RadioButtons(
-            options=clicked, description="a click places the", orientation="horizontal", **_WHOLE_LABEL
-        )
-        self.note = ipywidgets.HTML()
-        self.screen = _Screen() if isinstance(self.figure, go.Figure) else ipywidgets.Output()
-        self.screen.on_msg(lambda _, message, __: self.hear(message))
-        row = [*self.controls.values(), *([self.target] if len(clicked) > 1 else [])]
-        super().__init__([ipywidgets.HBox(row, layout={"flex_flow": "row wrap"}), self.screen, self.note])
-        self._show()
-
-    def _control(self, name: str) -> ipywidgets.Widget:
-        choice = self._choices[name]
-        common = {"value": self.values[name], "description": name, **_WHOLE_LABEL}
-        if isinstance(choice, Pick):
-            control = ipywidgets.Dropdown(options=[(str(option), option) for option in choice.options], **common)
-        else:
-            options = [(str(option), option) for option in choice]
-            control = ipywidgets.SelectionSlider(options=options, continuous_update=False, **common)
-        control.observe(lambda change: self.choose(name, change["new"]), "value")
-        return control
-
-    def hear(self, message: dict[str, Any]) -> None:
-        """Act on a new `view`, or on a click at a `point`, perhaps on the mark with an `id`."""
-        if "view" in message:
-            self.view = message["view"]
-            self._lay_ground()
-        elif self.target.value:
-            self.choose(self.target.value, tuple(message["point"]))
-        elif id := message.get("id") or _nearest_id(self.figure, message["point"]):
-            for name, choice in self._choices.items():
-                if isinstance(choice, Pick) and id in map(str, choice.options):
-                    self.controls[name].label = id
-                    break
-
-    def choose(self, name: str, value: Any) -> None:
-        """Draw again with one value changed. If that fails, say why, and keep the figure and values as they were."""
-        if value is self.values[name]:
+    def display(self, hint: str) -> None:
+        """In JupyterLab the cell's output is a still picture and `hint`, and no widget, which would not reopen."""
+        loader = _Loader(mailbox=self.mailbox.model_id)
+        if "JPY_SESSION_NAME" not in os.environ:  # other editors may keep each output in a page of its own
+            display(loader)
             return
+        display(go.Figure(self.figure).update_layout(meta=""))
+        display(HTML(f'<div data-explorer="{loader.mailbox}"><p>{escape(hint)}</p></div>'))
+
+    def answer(self, message: dict[str, Any]) -> dict[str, Any]:
+        """What the page must show after a `hello`, a `choice`, a new `view`, or a click at a `point`."""
+        reply: dict[str, Any] = {"note": ""}
+        shown = self.figure
         try:
-            self.figure = self._draw(**self.values | {name: value})
+            if "hello" in message:
+                shown = self.view = self._ground_of = None
+                reply["script"] = None if message["has_script"] else script()
+            elif "view" in message:
+                self.view = message["view"]
+            elif "point" in message:
+                self._click(tuple(message["point"]), message.get("id"))
+            elif message["choice"] == TARGET:
+                self._target = message["index"]
+            else:
+                self._choose(message["choice"], self._options[message["choice"]][message["index"]])
         except Exception as error:  # JupyterLab would hide it in its log
-            said = str(error) if isinstance(error, InputError) else traceback.format_exc()
-            self.note.value = f'<pre style="white-space: pre-wrap; line-height: 1.3">{html.escape(said)}</pre>'
-            if name in self.controls:
-                self.controls[name].value = self.values[name]
-            return
+            reply["note"] = str(error) if isinstance(error, InputError) else traceback.format_exc()
+        if self.figure is not shown:
+            reply["figure"] = self._marks()
+        return reply | {"ground": self._new_ground(), "controls": self._controls()}
+
+    def _choose(self, name: str, value: Any) -> None:
+        self.figure = self._draw(**self.values | {name: value})
         self.values[name] = value
-        self.note.value = ""
-        self._show()
 
-    def _show(self) -> None:
-        if isinstance(self.screen, ipywidgets.Output):
-            with self.screen:
-                self.screen.clear_output(wait=True)
-                display(self.figure)
-            return
+    def _click(self, point: tuple[float, ...], id: str | None) -> None:
+        if self._places:
+            roads = getattr(self.figure, "roads", None)
+            if roads and (gap_m := roads.snap(point, max_snap_m=np.inf).gap_m[0]) > roads.max_snap_m:
+                raise InputError(f"That point is {gap_m:,.0f} m from the nearest street. Click nearer to one.")
+            return self._choose(self._places[self._target], point)
+        id = id or _nearest_id(self.figure, point)
+        for name, options in self._options.items():
+            for option in options:
+                if isinstance(self._choices[name], Pick) and str(option) == id:
+                    return self._choose(name, option)
+
+    def _controls(self) -> list[dict[str, Any]]:
+        controls = []
+        for name, options in self._options.items():
+            labels = [f"{option:g}" if isinstance(option, float) else str(option) for option in options]
+            slides = not isinstance(self._choices[name], Pick)
+            controls.append(
+                {"name": name, "labels": labels, "chosen": options.index(self.values[name]), "slides": slides}
+            )
+        if len(self._places) > 1:
+            controls.append({"name": TARGET, "labels": self._places, "chosen": self._target})
+        return controls
+
+    def _marks(self) -> str:
         shown = self.figure.to_plotly_json()
-        for layer in LAYERS if isinstance(self.figure, Map) else []:
+        for layer in LAYERS:
             shown["layout"][layer] = [item for item in shown["layout"].get(layer, []) if item.get("name") != GROUND]
-        with self.screen.hold_sync():
-            self._lay_ground()
-            self.screen.figure = to_json_plotly(shown)
+        return to_json_plotly(shown)
 
-    def _lay_ground(self) -> None:
+    def _new_ground(self) -> str | None:
         """The ground travels apart from the marks, since it changes with the view and they with the values."""
         if not isinstance(self.figure, Map):
-            self.screen.ground = "{}"
-            return
+            return None
         frame = self.figure.frame(self.view)
-        wanted = self.figure.roads, self.figure.tile_address, [*frame.low, *frame.high]
-        if wanted != self._ground_of:
-            self._ground_of = wanted
-            self.screen.ground = to_json_plotly(self.figure.ground(self.view, live=True))
+        laid, self._ground_of = (
+            self._ground_of,
+            (self.figure.roads, self.figure.tile_address, [*frame.low, *frame.high]),
+        )
+        return None if laid == self._ground_of else to_json_plotly(self.figure.ground(self.view, live=True))
 
 
 def _nearest_id(figure: go.Figure, point: Any) -> str | None:

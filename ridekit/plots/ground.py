@@ -3,23 +3,22 @@
 import base64
 import io
 import math
-from itertools import product
 from typing import Any, NamedTuple
+from urllib.parse import urlsplit
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import requests
 from PIL import Image, ImageDraw
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ridekit.checks import InputError
 from ridekit.city import Plane, RoadNetwork
 from ridekit.plots.style import INK, MAIN_ROAD, STREET
+from ridekit.plots.tiles import OPENSTREETMAP, covering
 
 GROUND = "ground"
 """The name of every shape, image and annotation that is drawn here."""
-OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
-TILE_PX = 256
 MOST_SPEED_CLASSES = 30
 MOST_MAIN_SEGMENTS = 12_000
 SAMPLED_NODES = 12
@@ -127,39 +126,19 @@ def scale_bar(frame: Frame) -> dict[str, list[Part]]:
     return {"shapes": [{"name": GROUND, **bar}], "annotations": [{"name": GROUND, **note}]}
 
 
-def tile_address(basemap: bool | str | None) -> str | None:
-    """What `basemap` asks for: no tiles, OpenStreetMap's, or those of an address with {z}, {x} and {y} in it."""
-    word = str(basemap).lower()
-    if word in ("none", "false", "no", "0"):
-        return None
-    if word in ("osm", "true", "yes", "1"):
-        return OPENSTREETMAP
-    if not (word.startswith(("http://", "https://")) and all(f"{{{part}}}" in word for part in "zxy")):
-        raise InputError(
-            f"basemap is {basemap!r}, which names no map tiles. Give true for OpenStreetMap's, or a tile server's "
-            "address with {z}, {x} and {y} in it."
-        )
-    return str(basemap)
-
-
 def tiles(address: str, frame: Frame) -> dict[str, list[Part]]:
-    """Links to the Web Mercator tiles that cover `frame`. Whoever shows the map fetches them."""
-    tiles_round_the_earth = 360 / (frame.high[0] - frame.low[0]) * frame.pixels[0] / TILE_PX
-    zoom = min(max(round(math.log2(tiles_round_the_earth)), 0), 19)
-    count = 2**zoom
+    """The map tiles of `frame`. If the server fails, the map says so, and goes without."""
+    try:
+        found = list(covering(address, frame.low, frame.high, frame.pixels[0]))
+    except requests.RequestException as error:
+        cause = getattr(error.response, "status_code", type(error).__name__)
+        return credit(f"No tiles from {urlsplit(address).hostname} ({cause})", y=1)
+    images = [Frame(low, high, frame.pixels).image(source) | {"opacity": 0.55} for source, (low, high) in found]
+    whose = "© OpenStreetMap contributors" if address == OPENSTREETMAP else urlsplit(address).hostname
+    return {"images": images} | credit(f"Tiles: {whose}", y=1)
 
-    def tile_at(lon: float, lat: float) -> np.ndarray:
-        up = math.asinh(math.tan(math.radians(min(max(lat, -85), 85)))) / math.tau
-        return np.clip(count * np.array([0.5 + lon / 360, 0.5 - up]), 0, count - 1).astype(int)
 
-    def corner(x: int, y: int) -> np.ndarray:
-        return np.array([360 * x / count - 180, math.degrees(math.atan(math.sinh(math.tau * (0.5 - y / count))))])
-
-    (west, south), (east, north) = tile_at(*frame.low), tile_at(*frame.high)
-    images = []
-    for x, y in product(range(west, east + 1), range(north, south + 1)):
-        source = address.replace("{z}", str(zoom)).replace("{x}", str(x)).replace("{y}", str(y))
-        images.append(Frame(corner(x, y + 1), corner(x + 1, y), frame.pixels).image(source) | {"opacity": 0.55})
-    credit = "© OpenStreetMap contributors" if address == OPENSTREETMAP else f"Tiles: {address.split('/')[2]}"
-    note = {"text": credit, "x": 1, "y": 0, "xref": "paper", "yref": "paper", "showarrow": False, "bgcolor": "white"}
-    return {"images": images, "annotations": [{"name": GROUND, "font": {"size": 11}, **note}]}
+def credit(text: str, *, y: float = 0) -> dict[str, list[Part]]:
+    """A line of small print in a corner on the right."""
+    note = {"text": text, "x": 1, "y": y, "xref": "paper", "yref": "paper", "showarrow": False, "bgcolor": "white"}
+    return {"annotations": [{"name": GROUND, "font": {"size": 11}, **note}]}

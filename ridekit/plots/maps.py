@@ -1,6 +1,7 @@
 """Maps in degrees, with equal axes, and the lines and points that are drawn on them."""
 
 import html
+import textwrap
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
@@ -13,9 +14,11 @@ from ridekit.plots import ground
 from ridekit.plots.charts import legend_once
 from ridekit.plots.ground import GROUND, Frame
 from ridekit.plots.style import INK, TEMPLATE, WIDTH
+from ridekit.plots.tiles import tile_address
 
 MAX_VECTOR_STREETS = 5_000
 MAX_LIVE_STREETS = 12_000
+SUBTITLE_CHARACTERS = 120
 LAYERS = ["shapes", "images", "annotations"]
 
 
@@ -41,6 +44,8 @@ class Map(go.Figure):
         elif self.roads:
             parts.append(ground.streets(self.roads, frame, MAX_VECTOR_STREETS))
         parts.append(ground.scale_bar(frame))
+        if self.roads and self.roads.credit:
+            parts.append(ground.credit(f"Streets: {self.roads.credit}"))
         return {layer: [item for part in parts for item in part.get(layer, [])] for layer in LAYERS}
 
     def lay_ground(self) -> Self:
@@ -80,7 +85,7 @@ def base_map(
     equal = {"scaleanchor": "x", "scaleratio": plane.scale[1] / plane.scale[0]}
     layout["yaxis"] = {"range": [low[1], high[1]], "visible": False, **equal}
     figure = Map(layout=layout)
-    figure.roads, figure.tile_address = roads, ground.tile_address(basemap)
+    figure.roads, figure.tile_address = roads, tile_address(basemap)
     return figure.lay_ground()
 
 
@@ -89,11 +94,11 @@ def _pixels(height: int) -> np.ndarray:
 
 
 def with_subtitle(figure: go.Figure, text: str) -> go.Figure:
-    """Add a line of plain text to the title. plotly's own subtitle lands on the title if it is drawn out of sight."""
-    line = f'<br><span style="font-size: 13px">{plain_text([text])[0]}</span>'
-    figure.layout.title.text += line
+    """Add plain text below the title. plotly's own subtitle lands on the title if it is drawn out of sight."""
+    lines = plain_text(textwrap.wrap(text, SUBTITLE_CHARACTERS))
+    figure.layout.title.text += "".join(f'<br><span style="font-size: 13px">{line}</span>' for line in lines)
     figure.layout.title.pad.t = 26
-    figure.layout.margin.t = 62
+    figure.layout.margin.t = 42 + 20 * len(lines)
     return figure
 
 

@@ -17,13 +17,13 @@ function plainText(text) {
 
 class Viewer {
   // `tell` hears of each click and each new view.
-  constructor(parent, tell = () => {}) {
+  constructor(parent, tell = () => {}, config = {}) {
     this.root = add(parent, "div", { className: "ridekit-viewer" }, "font: 13px Helvetica, Arial, sans-serif");
     this.plot = add(this.root, "div");
     this.tell = tell;
     this.ground = {};
     const home = { name: "home", title: "Reset the view", icon: Plotly.Icons.home, click: () => this.goHome() };
-    this.config = { ...CONFIG, modeBarButtons: [["zoomIn2d", "zoomOut2d", home, "toImage"]] };
+    this.config = { ...CONFIG, ...config, modeBarButtons: [["zoomIn2d", "zoomOut2d", home, "toImage"]] };
     // Not the click event, which does not always arrive in JupyterLab.
     this.plot.addEventListener("pointerdown", (down) => {
       const dragged = (up) => Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) > 4;

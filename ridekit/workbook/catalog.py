@@ -1,7 +1,6 @@
 """Finding notebooks by name, and planning what each is to be given."""
 
 import re
-import shutil
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 
 from ridekit.checks import InputError, check_choice, did_you_mean
 from ridekit.folders import shipped
+from ridekit.workbook.files import write_whole
 from ridekit.workbook.parameters import read_parameters
 
 PAPERS = {
@@ -19,6 +19,7 @@ PAPERS = {
     "activity": ["yarra"],
 }
 """Each paper's notebook, and the data sets that its ``--data paper`` run reads."""
+DATA_SETS = PAPERS | {"your_city": ["new-york"], "fleet": ["new-york"]}
 OWN_FILES = ["trips", "tracks", "diaries", "places", "network", "vehicles"]
 
 
@@ -33,10 +34,13 @@ class Job:
     """The folder of the modules that it may import, if that is not the notebook's own."""
 
     @property
-    def on_demo_city(self) -> bool:
-        """Whether it is a paper's notebook on synthetic data, where no timing gets a verdict."""
-        has_real_data = self.parameters.get("data") == "paper" or any(map(self.parameters.get, OWN_FILES))
-        return self.name in PAPERS and not has_real_data
+    def data(self) -> str:
+        """``demo``, ``paper`` or ``own``."""
+        return "own" if any(map(self.parameters.get, OWN_FILES)) else self.parameters.get("data", "demo")
+
+    @property
+    def data_sets(self) -> list[str]:
+        return DATA_SETS.get(self.name, []) if self.data == "paper" else []
 
 
 def short_name(notebook: Path) -> str:
@@ -87,10 +91,9 @@ def copy_workbook(folder: Path) -> int:
         )
     # A project's own README or docs are no reason to refuse.
     copies |= {folder / path.relative_to(top): path for path in _files(top, ["docs", "README.md"])}
-    for new, old in copies.items():
-        if not new.exists():
-            new.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(old, new)
+    write_whole(
+        folder, {str(old.relative_to(top)): old.read_bytes() for new, old in copies.items() if not new.exists()}
+    )
     return len(copies)
 
 

@@ -1,10 +1,9 @@
-"""Running notebooks on Dask. A notebook goes to a worker as text, and its results come back as a zip."""
+"""Running notebooks on Dask. A notebook goes to a worker as text, and its results come back as bytes."""
 
 import json
 import logging
 import os
 import re
-import shutil
 import sys
 import tempfile
 from collections import Counter
@@ -12,6 +11,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -22,16 +22,19 @@ from distributed.system import MEMORY_LIMIT
 from ridekit.checks import InputError
 from ridekit.data.datasets import describe_dataset
 from ridekit.workbook import provenance
-from ridekit.workbook.catalog import OWN_FILES, PAPERS, Job
-from ridekit.workbook.kernel import Supervision
+from ridekit.workbook.catalog import OWN_FILES, Job
+from ridekit.workbook.keeping import files_in
+from ridekit.workbook.kernel import Kernels
 from ridekit.workbook.runner import run_job
 
 MEMORY_A_POINT = {"paper": 8 * 2**30, "demo": 2 * 2**30}
+NEEDED = "Dask needs the same version of ridekit on the scheduler and on every worker. Install it, and restart them."
 
 
 @dataclass(frozen=True)
 class Result:
-    archive: bytes
+    files: dict[str, bytes]
+    """The run folder, or after an `error` the partly executed copy."""
     error: str
     host: str = ""
     shared_machine: bool = False
@@ -48,6 +51,8 @@ def connect(scheduler: str | None, workers: int | None, jobs: Sequence[Job]) -> 
                 f"No Dask scheduler answers at {scheduler} ({error}). Check the address, or leave out --scheduler."
             ) from None
         with client:
+            if not client.run_on_scheduler(find_spec, "ridekit"):
+                raise InputError(f"The scheduler at {scheduler} cannot import ridekit. {NEEDED}")
             yield client
         return
     memory = max(MEMORY_A_POINT.get(job.parameters.get("data", "demo"), 1) for job in jobs)
@@ -73,7 +78,7 @@ def fingerprints(client: Client, jobs: Mapping[str, Job]) -> dict[str, str]:
     try:
         return future.result()
     except ImportError as error:
-        raise InputError(f"A worker cannot run ridekit ({error}). Install the same version on every worker.") from None
+        raise InputError(f"A worker cannot run ridekit ({error}). {NEEDED}") from None
 
 
 def run_points(client: Client, jobs: Mapping[str, Job]) -> Iterator[tuple[str, Result]]:
@@ -85,7 +90,7 @@ def run_points(client: Client, jobs: Mapping[str, Job]) -> Iterator[tuple[str, R
         try:
             result = future.result()
         except Exception as error:  # whatever went wrong on a worker, the other points go on
-            result = Result(b"", f"{type(error).__name__}: {error}")
+            result = Result({}, f"{type(error).__name__}: {error}")
         yield points.pop(future), replace(result, shared_machine=len(jobs) > 1 and slots[result.host] > 1)
         future.release()
 
@@ -130,7 +135,7 @@ def _fingerprints(jobs: Mapping[str, tuple[Job, str]]) -> dict[str, str]:
     for point, (job, text) in jobs.items():
         cells = ["".join(cell["source"]) for cell in json.loads(text)["cells"] if cell["cell_type"] == "code"]
         inputs = [file(value) for name, value in sorted(job.parameters.items()) if _is_input(name, value)]
-        inputs += [dataset(name) for name in PAPERS.get(job.name, []) if job.parameters.get("data") == "paper"]
+        inputs += [dataset(name) for name in job.data_sets]
         inputs += [file(module) for module in _own_modules(job, cells)]
         found[point] = provenance.text_hash(json.dumps([code, cells, inputs], sort_keys=True))
     return found
@@ -147,11 +152,7 @@ def _run_point(job: Job, text: str) -> Result:
     with tempfile.TemporaryDirectory() as scratch:
         notebook, out = Path(scratch) / job.notebook.name, Path(scratch) / "out"
         notebook.write_text(text, encoding="utf-8")
-        quietly = Supervision(show_progress=False)
         sent = replace(job, notebook=notebook, modules=job.notebook.parent)
-        outcome = run_job(sent, out / "run", formats=(), supervision=quietly)
-        archive = b""
-        if outcome.has_copy or not outcome.error:
-            outcome.folder.rename(Path(scratch) / "run")
-            archive = Path(shutil.make_archive(f"{scratch}/run", "zip", scratch, "run")).read_bytes()
-    return Result(archive, outcome.error, _host(get_worker().address))
+        outcome = run_job(sent, out / "run", Kernels(show_progress=False))
+        files = {name: (outcome.folder / name).read_bytes() for name in files_in(outcome.folder)}
+    return Result(files, outcome.error, _host(get_worker().address))

@@ -2,19 +2,21 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from html import unescape
 from itertools import combinations
 from pathlib import Path
 from typing import Any
 
 import plotly.graph_objects as go
 
-from ridekit.checks import InputError, check_range, did_you_mean
-from ridekit.workbook.browser import Browser, NoChrome
-from ridekit.workbook.latex import escape, write_latex
+from ridekit.checks import InputError, check_choice, check_range, did_you_mean
+from ridekit.workbook.browser import Browser, NotDrawn
+from ridekit.workbook.files import check_ours, put_files
 from ridekit.workbook.refit import Json, Page, refit
 from ridekit.workbook.run import LATEX_ROWS
 from ridekit.workbook.stored import StoredRun, load_run, recorded_runs
+from ridekit.workbook.typeset import latex, to_latex
 
 PX_A_MM, PX_A_PT = 96 / 25.4, 96 / 72
 MOST_EXTRA_LINES = 5
@@ -35,31 +37,43 @@ _MEASURE = """() => {
 
 
 def find_run(name: str) -> StoredRun:
-    """A run folder, or by its name a recorded run."""
-    records = recorded_runs()
-    if name in records and not Path(name, "run.json").is_file():
+    """A run folder, the report of a sweep, or by its name a recorded run."""
+    records, folder = recorded_runs(), Path(name).expanduser()
+    if (folder / "sweep.csv").is_file():
+        return load_run(folder / "scenarios")
+    if name in records and not (folder / "run.json").is_file():
         return records[name]
-    if not Path(name).expanduser().exists():
+    if not folder.exists():
         raise InputError(
             f"There is no run {name!r}. Give a run folder, such as runs/sharek, or one of the recorded runs "
             f"{', '.join(records)}.{did_you_mean(name, records)}"
         )
-    return load_run(name)
+    return load_run(folder)
 
 
-def export_run(run: StoredRun, out: Path, *, width_mm: float, font_pt: float) -> list[str]:
-    """Write the figures and tables of `run` to `out`, with ``proof.tex`` to see them on a page. Returns remarks."""
-    remarks = export_figures(run.figures, out, width_mm=width_mm, font_pt=font_pt)
-    tables = {name: table for name, table in run.tables.items() if 0 < len(table) <= LATEX_ROWS}
-    (out / "tables").mkdir(exist_ok=True)
-    for name, table in tables.items():
-        write_latex(table, out / "tables" / f"{name}.tex")
-    short = {name: len(table.columns) for name, table in tables.items() if len(table) <= PROOF_ROWS}
-    (out / "proof.tex").write_text(_proof(run.figures, short, width_mm), encoding="utf-8")
+def export_run(run: StoredRun, out: Path, *, width_mm: float, font_pt: float, include: Sequence[str] = ()) -> list[str]:
+    """Write the figures and tables of `run` to `out`, with ``proof.tex`` to see them on a page. Returns remarks.
+
+    Those that may show single trips or people of the user's data stay behind, unless `include` names them.
+    """
+    for name in include:
+        check_choice("--include", name, [*run.figures, *run.tables])
+    figures = {name: one for name, one in run.figures.items() if name in include or run.may_show("figures", name)}
+    short = {name: table for name, table in run.tables.items() if 0 < len(table) <= LATEX_ROWS or name in include}
+    tables = {name: table for name, table in short.items() if name in include or run.may_show("tables", name)}
+    files = {f"tables/{name}.tex": to_latex(table).encode() for name, table in tables.items()}
+    columns = {name: len(table.columns) for name, table in tables.items() if len(table) <= PROOF_ROWS}
+    files["proof.tex"] = _proof(figures, columns, width_mm).encode()
+    remarks = _export(figures, files, out, width_mm, font_pt)
+    if private := [name for name in run.figures if name not in figures] + [
+        name for name in short if name not in tables
+    ]:
+        remarks.append(
+            f"Left out, as they may show single trips or people: {', '.join(private)}. --include NAME adds one."
+        )
     if absent := [name for name in run.info["figures"] if name not in run.figures]:
         remarks.append(
-            f"Left out, since a record keeps only the picture of a figure that may show single trips or people: "
-            f"{', '.join(absent)}. Run the notebook, and export its folder."
+            f"Left out, as a record has only their pictures: {', '.join(absent)}. Run the notebook for those."
         )
     return remarks
 
@@ -71,27 +85,31 @@ def export_figures(
 
     Returns a remark for each figure in which some text still collides or is cut off, or that is too tall.
     """
+    return _export(figures, {}, Path(out), width_mm, font_pt)
+
+
+def _export(
+    figures: Mapping[str, go.Figure], files: dict[str, bytes], out: Path, width_mm: float, font_pt: float
+) -> list[str]:
     check_range("The width in mm", width_mm, 30, 1000)
     check_range("The font size in points", font_pt, 4, 36)
-    page, out, remarks = Page(width_mm * PX_A_MM, font_pt * PX_A_PT), Path(out), []
-    out.mkdir(parents=True, exist_ok=True)
+    check_ours(out, [*files, *(f"{name}.{kind}" for name in figures for kind in ("pdf", "svg"))])
+    page, remarks = Page(width_mm * PX_A_MM, font_pt * PX_A_PT), []
     with Browser() as browser:
         for name, figure in figures.items():
             try:
                 fitted, faults = _fit(json.loads(figure.to_json()), page, browser)
-                files = browser.draw(fitted, ["pdf", "svg"])
-            except NoChrome:
-                raise InputError("Export needs Chrome or Chromium. Install one, or run `plotly_get_chrome`.") from None
-            except (RuntimeError, TimeoutError) as error:
-                raise InputError(f"Chrome could not draw {name} ({error!r:.200}). Try again.") from None
-            (out / f"{name}.pdf").write_bytes(files["pdf"])
-            (out / f"{name}.svg").write_bytes(_in_millimetres(files["svg"], fitted["layout"], width_mm))
+                drawn = browser.draw(fitted, ["pdf", "svg"])
+            except NotDrawn as error:
+                raise InputError(f"{name} could not be exported. {error}") from None
+            files[f"{name}.pdf"] = drawn["pdf"]
+            files[f"{name}.svg"] = _in_millimetres(drawn["svg"], fitted["layout"], width_mm)
             if faults:
-                remarks.append(
-                    f"{name}: {'; '.join(list(dict.fromkeys(faults))[:3])}. A greater width or smaller type would help."
-                )
+                first = list(dict.fromkeys(faults))[:3]
+                remarks.append(f"{name}: {'; '.join(first)}. A greater width or smaller type would help.")
             if (height_mm := fitted["layout"]["height"] / PX_A_MM) > PAGE_HEIGHT_MM:
                 remarks.append(f"{name} is {height_mm:.0f} mm tall, more than most pages hold. Try smaller type.")
+    put_files(out, files)
     return remarks
 
 
@@ -148,10 +166,10 @@ def _proof(figures: Mapping[str, go.Figure], tables: Mapping[str, int], width_mm
     ]
     for name, figure in figures.items():
         title = re.sub(r"<[^>]*>", " ", figure.layout.title.text or name)
-        body = rf"\fitted{{\includegraphics{{{name}.pdf}}}}\caption{{{escape(title)}}}"
+        body = rf"\fitted{{\includegraphics{{{name}.pdf}}}}\caption{{{latex(unescape(title))}}}"
         lines.append(_float("figure", body, wide=width_mm > COLUMN_MM))
     for name, columns in tables.items():
-        body = rf"\caption{{{escape(name)}}}\footnotesize\fitted{{\input{{tables/{name}.tex}}}}"
+        body = rf"\caption{{{latex(name)}}}\footnotesize\fitted{{\input{{tables/{name}.tex}}}}"
         lines.append(_float("table", body, wide=columns > 6))
     return "\n".join([*lines, r"\null\end{document}", ""])
 

@@ -1,6 +1,7 @@
 """What the recorded runs found, put in words: for a notebook's opening, the README and the terminal."""
 
 import string
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ridekit.checks import check_choice
+from ridekit.workbook.catalog import PAPERS
 from ridekit.workbook.claims import in_words, scorecard, with_interval
 from ridekit.workbook.stored import StoredRun, recorded_runs
 
@@ -28,34 +30,35 @@ def headlines(run: StoredRun) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index", columns=HEADINGS)
 
 
-def headline_scorecard(runs: Mapping[str, StoredRun]) -> pd.DataFrame:
-    """A row a paper: its first headline claim."""
-    tables = {name: headlines(run) for name, run in runs.items()}
-    rows = {name: table.iloc[0].tolist() for name, table in tables.items() if len(table)}
-    return pd.DataFrame.from_dict(rows, orient="index", columns=HEADINGS).rename_axis("notebook")
+def records_behind(runs: Iterable[StoredRun]) -> dict[str, StoredRun]:
+    """The records of the papers that ran on the demo city, which can test no headline."""
+    names = {run.info["notebook"] for run in runs if run.info["data"] == "demo"}
+    return {name: record for name, record in recorded_runs().items() if name in names and name in PAPERS}
 
 
 def closing_words(runs: Mapping[str, StoredRun]) -> str:
-    """The end of ``ridekit run``. Only the real data can test a headline, so other runs quote the record."""
-    on_real_data = {name: run for name, run in runs.items() if run.info["data"] == "paper"}
-    others = {name: run for name, run in recorded_runs().items() if name in runs and name not in on_real_data}
-    sections = {
-        "The headlines of this run:": headline_scorecard(on_real_data),
-        "Recorded on the papers' real data, not by this run (--data paper repeats them):": headline_scorecard(others),
-    }
-    text = ""
-    for heading, table in sections.items():
-        if len(table):
-            text += f"\n{heading}\n" + "".join(_terminal_row(*row) for row in table.itertuples())
-    told = {name for table in sections.values() for name in table.index}
-    if rest := {name: run.claims for name, run in runs.items() if name not in told and len(run.claims)}:
-        text += f"\n{scorecard(rest).rename_axis(None).to_string()}\n"
-    return text
+    """The end of ``ridekit run``: each run's own answer, or for a paper on the demo city what the record says."""
+    records = records_behind(runs.values())
+    own = {name: run for name, run in runs.items() if name not in records}
+    text = "".join(_in_a_terminal(name, run.summary or [tally(run)], run) for name, run in own.items())
+    if records:
+        text += "\nRecorded on the papers' real data, not by this run (--data paper repeats them):\n"
+    return text + "".join(_in_a_terminal(name, [run.info.get("finding", "")], run) for name, run in records.items())
 
 
-def _terminal_row(name: str, claim: str, paper: str, ours: str, verdict: str, holds: str) -> str:
-    ending = f"; holds under {holds}" if holds else ""
-    return f"  {name:14} {claim}\n  {'':14} paper {paper}, ours {ours}: {verdict}{ending}\n"
+def _in_a_terminal(name: str, sentences: list[str], run: StoredRun) -> str:
+    lines = [textwrap.fill(" ".join(sentences), 110, initial_indent="  ", subsequent_indent="  ")]
+    for claim, paper, ours, verdict, holds in headlines(run).to_numpy():
+        ending = f"; holds under {holds}" if holds else ""
+        lines += [f"  - {claim}", f"    paper {paper}, ours {ours}: {verdict}{ending}"]
+    return "\n".join(["", name, *lines, ""]) if any(lines) else ""
+
+
+def tally(run: StoredRun) -> str:
+    """Such as ``Claims: 3 reproduced, 12 untested.``, or nothing."""
+    counts = scorecard({"run": run.claims}).iloc[0]
+    counted = ", ".join(f"{count} {verdict}" for verdict, count in counts.items() if count)
+    return counted and f"Claims: {counted}."
 
 
 def markdown_table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -20,7 +20,6 @@ class NotReplaced(Exception):
             f"{wanted} could not be replaced ({cause}), so the new results are in {folder}. "
             "Close any program that has a file open there, and then move them or run again."
         )
-        self.folder = folder
 
 
 def files_in(folder: Path) -> list[str]:
@@ -31,7 +30,7 @@ def files_in(folder: Path) -> list[str]:
 def check_replaceable(folder: Path) -> None:
     """Refuse to replace anything but an earlier run. Completes a replacement that a crash cut short."""
     _recover(folder)
-    if folder.exists() and RUN not in _written(folder) and (folder.is_file() or any(folder.iterdir())):
+    if folder.exists() and RUN not in written(folder) and (folder.is_file() or any(folder.iterdir())):
         raise InputError(f"{folder} exists and is not a ridekit run, so it is left alone. Choose another --out.")
 
 
@@ -93,7 +92,7 @@ def _recover(folder: Path) -> None:
         _move_into(aside, folder)
 
 
-def _written(folder: Path, manifest: str = RUN) -> set[str]:
+def written(folder: Path, manifest: str = RUN) -> set[str]:
     """What ridekit wrote in `folder`, by its `manifest`. Nothing, if that is another program's or a newer ridekit's."""
     try:
         info = json.loads((folder / manifest).read_text("utf-8"))
@@ -112,10 +111,10 @@ def _written(folder: Path, manifest: str = RUN) -> set[str]:
 
 def _remove_written(folder: Path, manifest: str) -> None:
     """Remove ridekit's files, the manifest last, and its folders where they are then empty. No link is followed."""
-    written = _written(folder, manifest)
-    if not written:
+    ours = written(folder, manifest)
+    if not ours:
         return
-    _remove_listed(folder, {folder / name for name in written - {manifest}})
+    _remove_listed(folder, {folder / name for name in ours - {manifest}})
     (folder / manifest).unlink()
     for own in (folder / "tables", folder / "figures", folder):
         with suppress(OSError):

@@ -1,167 +1,102 @@
-"""Executing one notebook with papermill, in a kernel of the running interpreter."""
+"""Executing notebooks with papermill, in kernels of the running interpreter."""
 
 import logging
 import re
-import sys
 import tempfile
-import threading
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import nbformat
 import papermill
-from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
+from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
-from papermill.engines import NBClientEngine, papermill_engines
-from tqdm import tqdm
 
+from ridekit.workbook.browser import socket_folder
 from ridekit.workbook.catalog import Job
-from ridekit.workbook.live import BATCH, PROGRESS_FILE, SHARED_MACHINE
-from ridekit.workbook.sockets import socket_folder
+from ridekit.workbook.live import BATCH, SHARED_MACHINE
 
-MODULES = "RIDEKIT_MODULES"
-# Where JupyterLab has the notebook's folder: after the standard library, and before the installed packages.
-FIND_MODULES = (
-    "import os, sys; "
-    f"sys.path.insert(sys.path.index('') if '' in sys.path else len(sys.path), os.environ['{MODULES}']); "
-    "del os, sys"
-)
+# The notebook's folder goes where JupyterLab has it: after the standard library, and before the installed packages.
+START = """import os, sys
+os.environ.update({environment!r})
+sys.path.insert(sys.path.index("") if "" in sys.path else len(sys.path), {modules!r})
+del os, sys"""
+OUTPUT_PATIENCE_S = 600  # papermill's own 4 s are too few for large outputs on a busy machine
+
+logging.getLogger("papermill").setLevel(logging.CRITICAL)
 
 
 class NotebookFailed(Exception):
     """A cell raised an error, or the kernel died. The message shows the error, and unless it is bad input, the cell."""
 
 
-@dataclass(frozen=True)
-class Supervision:
-    """How a notebook is watched while it runs."""
+@dataclass
+class Kernels:
+    """Those of one command, which may run on several threads and are stopped together."""
 
     show_progress: bool = True
-    shared_machine: bool = False
-    """Other notebooks run at the same time."""
-    stop: threading.Event = field(default_factory=threading.Event)
-    """Ctrl-C, for a run on another thread than the main one."""
+    share_machine: bool = False
+    stopped: bool = False
+    managers: list[Any] = field(default_factory=list)
 
-    def check(self) -> None:
-        if self.stop.is_set():
+    def stop(self) -> None:
+        self.stopped = True
+        for manager in self.managers:
+            if process := getattr(manager.provisioner, "process", None):
+                process.kill()
+
+    def check(self, **_: Any) -> None:
+        if self.stopped:
             raise KeyboardInterrupt
 
-
-class _Watch:
-    """Shows which cell is running and the step that `ridekit.progress` reports, and kills a kernel that must stop."""
-
-    def __init__(self, name: str, step_file: Path, supervision: Supervision) -> None:
-        self.name, self.step_file, self.supervision = name, step_file, supervision
-        self.cell, self.cells = 0, 1
-        self.manager: Any = None
-
-    @contextmanager
-    def running(self) -> Iterator[None]:
-        done = threading.Event()
-        thread = threading.Thread(target=self._watch, args=(done,), daemon=True)
-        thread.start()
-        try:
-            yield
-        finally:
-            done.set()
-            thread.join()
-
-    def _watch(self, done: threading.Event) -> None:
-        layout = "{desc:13} |{bar:24}| cell {n}/{total} {elapsed}{postfix}"
-        shown, logged = self.supervision.show_progress, time.monotonic()
-        with tqdm(desc=self.name, total=1, bar_format=layout, leave=False, disable=None if shown else True) as bar:
-            while not done.wait(0.25):
-                if self.supervision.stop.is_set() and self.cell and (kernel := self.manager.provisioner.process):
-                    kernel.kill()
-                step = self.step_file.read_text("utf-8", "replace") if self.step_file.exists() else ""
-                bar.n, bar.total = self.cell, self.cells
-                bar.set_postfix_str(step)
-                if shown and bar.disable and time.monotonic() - logged > 15:  # not a terminal: a line now and then
-                    tqdm.write(f"{self.name}: cell {self.cell}/{self.cells} {step}".rstrip(), sys.stderr)
-                    logged = time.monotonic()
-
-
-class _ThisInterpreter(KernelSpecManager):
-    """Answers every kernel name with the running Python, whatever kernels the user has registered."""
-
-    env: dict[str, str]
-
-    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
-        argv = [sys.executable, "-Xfrozen_modules=off", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    def execute(self, job: Job, copy: Path, parameters: dict[str, Any]) -> None:
+        """Execute a notebook into `copy`, in the user's working folder. A failure leaves the partly executed copy."""
+        notebook = nbformat.read(job.notebook, 4)
+        if job.data == "own":
+            notebook.cells = [cell for cell in notebook.cells if "audit" not in cell.metadata.get("tags", [])]
+        environment = {BATCH: "1", SHARED_MACHINE: "1" * self.share_machine, "PLOTLY_RENDERER": "plotly_mimetype"}
+        start = START.format(environment=environment, modules=str(job.modules or job.notebook.parent))
         quiet = ["--HistoryManager.enabled=False", "--IPKernelApp.log_level=CRITICAL"]
-        return KernelSpec(argv=[*argv, *quiet, "-c", FIND_MODULES], language="python", env=self.env)
+        bar = {"desc": job.name, "leave": False, "disable": None}
+        with tempfile.TemporaryDirectory(dir=socket_folder()) as scratch:
+            try:
+                papermill.execute_notebook(
+                    notebook,
+                    str(copy).replace("{", "{{").replace("}", "}}"),  # papermill fills {braces} from the parameters
+                    parameters,
+                    kernel_name="python3",
+                    language="python",
+                    kernel_manager_class=self._manager(Path(scratch)),
+                    extra_arguments=[*quiet, "-c", start],
+                    start_timeout=OUTPUT_PATIENCE_S,
+                    iopub_timeout=OUTPUT_PATIENCE_S,
+                    on_cell_start=self.check,
+                    progress_bar=self.show_progress and bar,
+                    request_save_on_cell_execute=False,
+                    store_widget_state=False,
+                )
+            except papermill.PapermillExecutionError as error:
+                message = re.sub(r"\x1b\[[\d;]*m", "", error.evalue)
+                if error.ename != "InputError":
+                    source = "\n".join(f"    {line}" for line in error.source.splitlines())
+                    message = f"In cell [{error.exec_count}]:\n{source}\n{error.ename}: {message}"
+                raise NotebookFailed(message) from None
+            except RuntimeError as error:
+                self.check()
+                raise NotebookFailed(
+                    f"The kernel stopped ({error}). It may have run out of memory: try smaller sizes."
+                ) from None
 
-
-class _Engine(NBClientEngine):
-    @classmethod
-    def execute_managed_notebook(
-        cls,
-        nb_man: Any,
-        kernel_name: str,
-        *,
-        watch: _Watch,
-        modules: Path,
-        on_cell: Callable[[Any], None],
-        **options: Any,
-    ) -> Any:
-        def started(cell_index: int, **_: Any) -> None:
-            watch.cell, watch.cells = cell_index + 1, len(nb_man.nb.cells)
+    def _manager(self, scratch: Path) -> type:
+        managers = self.managers
 
         class Manager(AsyncKernelManager):
+            """Knows no kernel but the running Python's. Its sockets lie in a private folder, so no port is open."""
+
             def __init__(self, **settings: Any) -> None:
-                specs = _ThisInterpreter()
-                specs.env = {BATCH: "1", PROGRESS_FILE: str(watch.step_file), MODULES: str(modules)}
-                specs.env["PLOTLY_RENDERER"] = "plotly_mimetype"  # the report and the pictures are made from it
-                specs.env[SHARED_MACHINE] = "1" * watch.supervision.shared_machine
-                if socket_folder():  # sockets in a private folder: no open port, and no race for one
-                    settings |= {"transport": "ipc", "ip": str(watch.step_file.with_name("kernel"))}
-                super().__init__(kernel_spec_manager=specs, **settings)
-                watch.manager = self
+                if socket_folder():
+                    settings |= {"transport": "ipc", "ip": str(scratch / "kernel")}
+                super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **settings)
+                managers.append(self)
 
-        options |= {"kernel_manager_class": Manager, "on_cell_start": started, "store_widget_state": False}
-        options["on_cell_executed"] = lambda cell, **_: on_cell(cell)
-        return super().execute_managed_notebook(nb_man, kernel_name, **options)
-
-
-papermill_engines.register("ridekit", _Engine)
-logging.getLogger("papermill").setLevel(logging.CRITICAL)
-
-
-def execute(
-    job: Job, copy: Path, parameters: dict[str, Any], *, supervision: Supervision, on_cell: Callable[[Any], None]
-) -> None:
-    """Execute a notebook into `copy`, in the user's working folder. A failure leaves the partly executed copy.
-
-    `on_cell` is given each code cell once it has its outputs.
-    """
-    with tempfile.TemporaryDirectory(dir=socket_folder()) as scratch:
-        watch = _Watch(job.name, Path(scratch) / "step", supervision)
-        options: dict[str, Any] = {
-            "engine_name": "ridekit",
-            "kernel_name": "python3",
-            "language": "python",
-            "watch": watch,
-        }
-        options |= {"modules": job.modules or job.notebook.parent, "on_cell": on_cell}
-        try:
-            with watch.running():
-                # papermill fills {braces} in paths from the parameters.
-                paths = [str(path).replace("{", "{{").replace("}", "}}") for path in (job.notebook, copy)]
-                papermill.execute_notebook(
-                    *paths, parameters, progress_bar=False, request_save_on_cell_execute=False, **options
-                )
-        except papermill.PapermillExecutionError as error:
-            source = "\n".join(f"    {line}" for line in error.source.splitlines())
-            message = re.sub(r"\x1b\[[\d;]*m", "", error.evalue)
-            if error.ename == "InputError":
-                raise NotebookFailed(message) from None
-            raise NotebookFailed(f"In cell [{error.exec_count}]:\n{source}\n{error.ename}: {message}") from None
-        except RuntimeError as error:
-            supervision.check()
-            raise NotebookFailed(
-                f"The kernel stopped in cell {watch.cell} of {watch.cells} ({error}). "
-                "It may have run out of memory: try smaller sizes."
-            ) from None
+        return Manager

@@ -11,10 +11,13 @@ A default of None allows None. papermill passes over a line with ``|`` in its ty
 import ast
 import json
 import math
+import os
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import yaml
 
@@ -34,7 +37,7 @@ class Parameter:
     def convert(self, value: Any) -> Any:
         """`value`, as typed on a command line or in YAML, in the declared type and within the declared range."""
         kinds = [kind.strip() for kind in self.type.split("|")]
-        if ("None" in kinds or self.default is None) and (value is None or value in ("None", "null", "~")):
+        if ("None" in kinds or self.default is None) and (value is None or value in ("", "None", "null", "~")):
             return None
         try:
             converted = _convert(value, kinds[0])
@@ -131,12 +134,12 @@ def read_parameter_file(path: Path) -> dict[str, Any]:
     try:
         values = yaml.load(path.read_bytes(), yaml.BaseLoader) or {}
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path after --params.") from None
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     except yaml.YAMLError as error:
         raise InputError(f"{path} is not valid YAML: {error}\nWrite one `name: value` on each line.") from None
     if not isinstance(values, dict):
         raise InputError(f"{path} holds {values!r}, not parameters. Write one `name: value` on each line.")
-    return {name: None if value == "" else value for name, value in values.items()}
+    return values
 
 
 def check_in_notebook(names: dict[str, Any]) -> None:
@@ -146,3 +149,13 @@ def check_in_notebook(names: dict[str, Any]) -> None:
         converted = parameter.convert(names[name])
         if isinstance(names[name], str) or parameter.type == "int":  # text is what `papermill -p` hands over
             names[name] = converted
+
+
+def in_public(parameters: Mapping[str, Any]) -> str:
+    """Settings for a page that may be passed on: a file by its name alone, and a server without its key."""
+    shown = []
+    for name, value in parameters.items():
+        if isinstance(value, str) and (urlsplit(value).hostname or os.path.exists(os.path.expanduser(value))):
+            value = urlsplit(value).hostname or os.path.basename(os.path.abspath(value))
+        shown.append(f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}")
+    return ", ".join(shown)

@@ -1,147 +1,184 @@
-"""``report.html``: an executed notebook as one page that opens with the findings and needs no network."""
+"""``report.html``, an executed notebook as one page that needs no network, and ``index.html``, which lists them.
+
+A report gets passed on. So from the user's own data it holds aggregates alone, and the rest goes to ``details.html``.
+"""
 
 import copy
 import json
 import re
-from html import escape
+from contextlib import suppress
+from html import escape, unescape
+from pathlib import Path
 from typing import Any
 
+import jinja2
+import pandas as pd
+from latex2mathml.converter import convert
 from nbconvert import HTMLExporter
+from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from nbformat import NotebookNode
-from nbformat.v4 import new_markdown_cell
+from nbformat.v4 import new_markdown_cell, new_output, new_raw_cell
 from plotly.io.json import to_json_plotly
 
 from ridekit.plots.viewer import script
-from ridekit.workbook import markup
 from ridekit.workbook.catalog import Job
-from ridekit.workbook.claims import in_words
-from ridekit.workbook.findings import HEADINGS, headlines
+from ridekit.workbook.files import write_whole
+from ridekit.workbook.findings import headlines, records_behind, tally
+from ridekit.workbook.parameters import in_public
 from ridekit.workbook.pictures import PLOTLY, figure_outputs
-from ridekit.workbook.prose import Equations, without_html, without_local_links
-from ridekit.workbook.stored import StoredRun
+from ridekit.workbook.stored import StoredRun, load_run
+from ridekit.workbook.typeset import to_html
 
-THIS_RUN = "RIDEKITTHISRUN"
-CLAIMS_SHOWN = 6
-TEMPLATE = """{% extends 'classic/base.html.j2' %}
-{% block input_group %}
-<details class="code"><summary>{{ cell.metadata.summary | e }}</summary>{{ super() }}</details>
-{% endblock input_group %}"""
-SWITCH = """<label><input type="checkbox" id="show-code" autocomplete="off"
-onchange="document.querySelectorAll('details.code').forEach(code => code.open = this.checked)"> Show all code</label>"""
-STYLE = """
-pre { font-size: 13px; line-height: 1.4; margin: 0; overflow-x: auto }
-math[display=block] { margin: .8em 0; overflow-x: auto; overflow-y: hidden }
-details.code summary { color: #6a6a6a; font-size: 12px; cursor: pointer }
-.input_area { background: #f6f6f6; border-left: 3px solid #0072b2; padding: .6em .8em; margin: .4em 0 .8em }
-.output_area { overflow-x: auto; margin: .6em 0 }
-.prompt, .anchor-link { display: none }
-.k, .kn, .kc, .ow { color: #0072b2 } .c1, .sd { color: #6a6a6a } .s1, .s2, .sa, .si { color: #a34700 }
-nav { font-size: 13px; line-height: 1.3 } nav summary { cursor: pointer; font-weight: bold; margin: .5em 0 }
-nav a { display: block; margin: .35em 0; text-decoration: none } nav a.h3 { margin-left: 1em; color: #555 }
-@media (min-width: 1100px) {
-  body { margin-left: max(240px, calc(50% - 400px)) }
-  nav { position: fixed; top: 0; bottom: 0; left: 0; width: 200px; padding: 1.5em; overflow-y: auto }
-}
-@media print { nav, details.code:not([open]) { display: none } }
-"""
+TEMPLATES = Path(__file__).with_name("templates")
+GENERATOR = b'<meta name="generator" content="ridekit">'
+ELSEWHERE = '<p class="aside">What may show single trips or people is in <a href="details.html">details.html</a>.</p>'
+
+_pages = jinja2.Environment(loader=jinja2.FileSystemLoader(TEMPLATES), autoescape=True)
+_pages.filters |= {"table": to_html, "headlines": headlines, "tally": tally}
 
 
-def write_report(notebook: NotebookNode, run: StoredRun, job: Job) -> None:
+class Prose(IPythonRenderer):
+    """Markdown with its equations as MathML, which browsers draw by themselves. It lists the headings that it meets."""
+
+    def __init__(self, folder: Path, *, trusted: bool) -> None:
+        super().__init__(escape=not trusted, embed_images=trusted, path=str(folder))
+        self.trusted = trusted
+        self.contents: list[tuple[int, str]] = []
+
+    def heading(self, text: str, level: int, **_: Any) -> str:
+        self.contents.append((level, unescape(re.sub("<[^>]*>", "", text))))
+        return f'<h{level} id="section-{len(self.contents)}">{text}</h{level}>'
+
+    def link(self, text: str, url: str, title: str | None = None) -> str:
+        """Links into the workbook's folders lead nowhere from a run folder, so only their words stay."""
+        return super().link(text, url, title) if url.startswith("http") else text
+
+    def image(self, text: str, url: str, title: str | None = None) -> str:
+        return super().image(text, url, title) if self.trusted else text
+
+    def inline_math(self, body: str, display: str = "inline") -> str:
+        tex = re.sub(r"\\tag\{([^}]*)\}", r"\\qquad\\text{(\1)}", body).replace("{aligned}", "{align*}")
+        with suppress(Exception):  # its errors have no common class
+            if self.trusted:
+                return convert(tex, display=display)
+        return f"<code>{escape(body)}</code>"
+
+    def block_math(self, body: str) -> str:
+        return f'<div class="scaled">{self.inline_math(body, "block")}</div>'
+
+    def markdown(self, source: str) -> str:
+        return MarkdownWithMath(renderer=self).render(source)
+
+
+def write_report(notebook: NotebookNode, run: StoredRun, job: Job, *, index: bool = False) -> None:
     """Write `notebook` to the folder of `run`, with its code folded, its figures live and plotly's script inside."""
-    notebook, equations = copy.deepcopy(notebook), Equations()
-    for number, output in enumerate(list(figure_outputs(notebook))):
-        output.data = NotebookNode({"text/html": _live(output.data[PLOTLY], f"figure-{number}")})
-    with_figure = _place_this_run(notebook, run)
-    for cell in notebook.cells:
-        if cell.cell_type == "markdown":
-            cell.source = equations.take_out(without_local_links(cell.source))
-        elif cell.cell_type == "code":
-            cell.metadata["summary"] = _summary(cell)
-            for data in (output.data for output in cell.outputs if "text/markdown" in output.get("data", {})):
-                data["text/markdown"] = without_html(without_local_links(data["text/markdown"]))
-    exporter = HTMLExporter(template_name="basic", raw_template=TEMPLATE, embed_images=True)
-    body, _ = exporter.from_notebook_node(notebook, {"metadata": {"path": str(job.modules or job.notebook.parent)}})
-    body, contents = _with_contents(body)
-    body = body.replace(f"<p>{THIS_RUN}</p>", _this_run(run, job.parameters, with_figure=with_figure), 1)
-    head = f"<style>{STYLE}</style><script>{script()}</script>"
-    page = markup.page(f"ridekit: {job.name}", equations.put_in(f"{contents}<main>{body}</main>"), head=head)
-    (run.folder / "report.html").write_text(page, encoding="utf-8")
+    cells = [copy.deepcopy(cell) for cell in notebook.cells if _belongs(cell, run)]
+    for cell in cells:
+        cell.outputs = [output for output in cell.get("outputs", []) if _belongs_in(cell, output)]
+    public, pages = copy.deepcopy(cells), {}
+    for cell in public if run.info["data"] == "own" else []:
+        kept = [output for output in cell.outputs if _is_aggregate(cell, output, run)]
+        if len(kept) < len(cell.outputs):
+            cell.outputs = [*kept, new_output("display_data", {"text/html": ELSEWHERE})]
+    if has_details := public != cells:
+        pages["details.html"] = _page(cells, run, job, is_details=True)
+    pages["report.html"] = _page(public, run, job, has_details=has_details, index=index)
+    write_whole(run.folder, pages)
 
 
-def _live(figure: dict[str, Any], id: str) -> str:
-    meta = figure.get("layout", {}).get("meta")
-    if isinstance(meta, dict) and "playback" in meta:
-        return f'<div id="{id}"></div><script>new Viewer(window["{id}"]).show({to_json_plotly(figure)})</script>'
-    figure = {**figure, "config": figure.get("config", {}) | {"displaylogo": False, "showSendToCloud": False}}
-    return f'<div id="{id}"></div><script>Plotly.newPlot("{id}", {to_json_plotly(figure)})</script>'  # escapes < and >
+def _tags(cell: NotebookNode) -> list[str]:
+    return cell.metadata.get("tags", [])
 
 
-def _summary(cell: NotebookNode) -> str:
-    if {"parameters", "injected-parameters"} & set(cell.metadata.get("tags", [])):
-        return "parameters" if "parameters" in cell.metadata["tags"] else "parameters set for this run"
-    defined = re.findall(r"^(?:def|class) (\w+)", cell.source, re.M)
-    return f"code: {', '.join(defined)}" if defined else "code"
+def _meta(output: NotebookNode) -> dict[str, Any]:
+    meta = output.get("data", {}).get(PLOTLY, {}).get("layout", {}).get("meta")
+    return meta if isinstance(meta, dict) else {}
 
 
-def _place_this_run(notebook: NotebookNode, run: StoredRun) -> bool:
-    """Add the section "This run", and say whether it leads the page.
+def _belongs(cell: NotebookNode, run: StoredRun) -> bool:
+    if "lab" in _tags(cell):
+        return cell.cell_type == "code"
+    is_other_run = "recorded" in _tags(cell) and run.info["data"] != "demo"
+    return not is_other_run and "injected-parameters" not in _tags(cell)
 
-    It stands below the title, unless the data is synthetic and the notebook opens with findings on the real data.
-    """
-    cells, section = notebook.cells, new_markdown_cell(f"## This run\n\n{THIS_RUN}")
-    start = next((at for at, cell in enumerate(cells) if "parameters" in cell.metadata.get("tags", [])), 0)
-    opening = [at for at, cell in enumerate(cells[:start]) if cell.get("outputs")]
-    if opening and run.info["data"] == "demo":
-        cells.insert(opening[-1] + 1, section)
+
+def _belongs_in(cell: NotebookNode, output: NotebookNode) -> bool:
+    if "lab" in _tags(cell):
+        return "playback" in _meta(output)
+    return output.get("metadata", {}).get("ridekit") != "at_the_top"
+
+
+def _is_aggregate(cell: NotebookNode, output: NotebookNode, run: StoredRun) -> bool:
+    """Only what the notebook has marked so."""
+    if output.get("name") == "stderr" or output.get("metadata", {}).get("ridekit") == "individual":
         return False
-    if cells and cells[0].cell_type == "markdown":
-        cells[0].source, heading, rest = cells[0].source.partition("\n## ")
-        cells[1:1] = [section, new_markdown_cell(heading + rest)]
-    else:
-        cells.insert(0, section)
-    return True
+    name = _meta(output).get("name")
+    return "aggregate" in _tags(cell) or (name in run.info["figures"] and run.may_show("figures", name))
 
 
-def _this_run(run: StoredRun, given: dict[str, Any], *, with_figure: bool) -> str:
-    settings = ", ".join(f"{name} = {value}" for name, value in given.items() if name != "data")
-    words = f"It ran on {markup.DATA[run.info['data']]}" + (f", with {settings}." if settings else ".")
-    html = f"<p>{escape(words)}"
-    if len(run.claims):
-        html += f" Its {markup.Link('claims', 'claims.csv')}: {markup.tally(run)}."
-    html += "</p>"
-    if "summary" in run.info["tables"] and list(run.tables["summary"]) == ["summary"]:
-        html += "".join(f"<p>{escape(str(sentence))}</p>" for sentence in run.tables["summary"]["summary"])
-    if len(leading := headlines(run)):
-        html += markup.table(HEADINGS, leading.to_numpy())
-    elif len(run.claims):
-        judged_first = run.claims.sort_values("verdict", key=lambda verdict: verdict == "untested", kind="stable")
-        rows = [
-            [claim.claim, in_words(claim.paper, claim.unit), in_words(claim.ours, claim.unit), claim.verdict]
-            for claim in judged_first.head(CLAIMS_SHOWN).itertuples()
-        ]
-        html += markup.table(HEADINGS[:4], rows)
-    if with_figure and (name := _headline_figure(run)):
-        html += _live(json.loads((run.folder / "figures" / f"{name}.json").read_text("utf-8")), "headline")
-    return html
-
-
-def _headline_figure(run: StoredRun) -> str | None:
-    """The headline claims under their readings, or else the first chart of aggregates, or else the first figure."""
-    figures = run.info["figures"]
-    return max(
-        figures, key=lambda name: (name == "headline_readings", bool(figures[name].get("aggregates"))), default=None
+def _page(cells: list[NotebookNode], run: StoredRun, job: Job, **kind: bool) -> bytes:
+    """The section "This run" stands below the title, and on the demo city below the recorded findings."""
+    notebook = NotebookNode(cells=list(cells), metadata={}, nbformat=4, nbformat_minor=4)
+    for output in list(figure_outputs(notebook)):
+        output.data = NotebookNode({"text/html": _live(output.data[PLOTLY])})
+    start = 1 if cells and cells[0].cell_type == "markdown" else 0
+    if after_findings := any("recorded" in _tags(cell) for cell in cells[start : start + 1]):
+        start += 1
+    this_run = _pages.get_template("this_run.html.j2").render(
+        run=run,
+        settings=in_public({name: value for name, value in job.parameters.items() if name != "data"}),
+        figure="" if after_findings else _headline_figure(run),
+        left_out=_left_out(run),
     )
+    notebook.cells[start:start] = [new_markdown_cell("## This run"), new_raw_cell(this_run)]
+
+    folder = job.modules or job.notebook.parent
+    prose = Prose(folder, trusted=True)
+    # Markdown that a cell puts out may quote the user's names and values, so no tag or image comes of it.
+    filters = {"prose": prose.markdown, "quoted": Prose(folder, trusted=False).markdown, "defined": _defined}
+    exporter = HTMLExporter(template_name="basic", template_file=str(TEMPLATES / "cells.html.j2"), filters=filters)
+    body, _ = exporter.from_notebook_node(notebook)
+    page = _pages.get_template("report.html.j2")
+    return page.render(name=job.name, body=body, contents=prose.contents, script=script(), **kind).encode()
 
 
-def _with_contents(body: str) -> tuple[str, str]:
-    """`body` with a unique anchor in each heading, and the bar that lists them, with the switch for the code."""
-    links: list[str] = []
+def _live(figure: dict[str, Any]) -> str:
+    shown = to_json_plotly({"data": figure.get("data", []), "layout": figure["layout"]})  # escapes < and >
+    return f'<div class="figure scaled"></div><script>showInReport(document.currentScript, {shown})</script>'
 
-    def anchored(heading: re.Match[str]) -> str:
-        id, words = f"section-{len(links) + 1}", re.sub(r"<[^>]*>|¶|&#182;", "", heading[3])
-        links.append(f'<a class="{heading[1]}" href="#{id}">{words}</a>')
-        return f'<{heading[1]}{heading[2]}><span id="{id}"></span>{heading[3]}</{heading[1]}>'
 
-    body = re.sub(r"<(h[23])( [^>]*)>(.*?)</\1>", anchored, body, flags=re.S)
-    opened = '<script>document.querySelector("nav details").open = innerWidth >= 1100</script>'
-    return body, f"<nav>{SWITCH}<details open><summary>Contents</summary>{''.join(links)}</details></nav>{opened}"
+def _defined(source: str) -> str:
+    return ", ".join(re.findall(r"^(?:def|class) (\w+)", source, re.M))
+
+
+def _headline_figure(run: StoredRun) -> str:
+    """The headline claims under their readings, or else the first chart of aggregates."""
+    names = [name for name, about in run.info["figures"].items() if about.get("aggregates")]
+    name = max(names, key=lambda name: name == "headline_readings", default=None)
+    return _live(json.loads((run.folder / "figures" / f"{name}.json").read_bytes())) if name else ""
+
+
+def _left_out(run: StoredRun) -> pd.DataFrame | None:
+    if "rejected" not in run.info["tables"]:
+        return None
+    return run.tables["rejected"].value_counts(["input", "reason"]).reset_index(name="rows")
+
+
+def may_write_index(out: Path) -> bool:
+    """Unless the user keeps an ``index.html`` of their own there."""
+    return not (out / "index.html").exists() or GENERATOR in (out / "index.html").read_bytes()
+
+
+def write_index(out: Path) -> Path:
+    """Write ``OUT/index.html``, for earlier runs too."""
+    runs = {}
+    for report in sorted(
+        out.glob("[!.]*/report.html"), key=lambda path: [one.name for one in path.parent.glob("*.ipynb")]
+    ):
+        with suppress(OSError, ValueError, KeyError):  # another program's folder, or a damaged one
+            run = load_run(report.parent)
+            tally(run)
+            runs[report.parent.name] = run
+    page = _pages.get_template("index.html.j2").render(runs=runs, records=records_behind(runs.values()))
+    write_whole(out, {"index.html": page.encode()})
+    return out / "index.html"

@@ -5,15 +5,14 @@ import inspect
 import os
 import re
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
-import plotly.io as pio
 from IPython.display import display
+from plotly.offline import get_plotlyjs
 
 from ridekit import __version__
 from ridekit import data as sources
@@ -21,21 +20,24 @@ from ridekit.checks import DataWarning, InputError, check_choice
 from ridekit.city import Network, StraightLines
 from ridekit.data.datasets import dataset_folder, describe_dataset
 from ridekit.data.demo.streets import is_invented
-from ridekit.plots.ground import tile_address
 from ridekit.plots.maps import Map
 from ridekit.plots.readings import readings_chart
+from ridekit.plots.tiles import tile_address
 from ridekit.workbook.catalog import OWN_FILES
 from ridekit.workbook.claims import SHARED, Claim
 from ridekit.workbook.demand import demand
+from ridekit.workbook.files import write_whole
 from ridekit.workbook.intervals import estimate
+from ridekit.workbook.keeping import written
 from ridekit.workbook.ledger import Ledger, asserted
-from ridekit.workbook.live import SHARED_MACHINE, explore
+from ridekit.workbook.live import SHARED_MACHINE, explore, set_up_display
 from ridekit.workbook.method import cached
 from ridekit.workbook.parameters import check_in_notebook
 from ridekit.workbook.provenance import describe_input, peak_memory_mb
 from ridekit.workbook.readings import Readings
 from ridekit.workbook.stored import write_info
-from ridekit.workbook.tables import flatten, write_csv, write_latex
+from ridekit.workbook.tables import flatten, text_columns, to_csv
+from ridekit.workbook.typeset import to_latex
 
 LATEX_ROWS = 200  # a longer table is data, not something to typeset
 READING = ["zones", "columns", "crs", "encoding", "decimal", "timezone", "dayfirst", "profile", "units", "box"]
@@ -109,13 +111,9 @@ class Run:
         if self.folder:
             self._info["inputs"] = {dataset: describe_dataset(dataset) for dataset in needed}
             self._info["inputs"] |= {key: describe_input(source) for key, source in given.items()}
-            for part in ("tables", "figures"):
-                (self.folder / part).mkdir(parents=True, exist_ok=True)
+            self._written = written(self.folder)
         self._save()
-        pio.renderers.default = os.environ.get("PLOTLY_RENDERER") or "plotly_mimetype"
-        pd.options.display.max_colwidth = None
-        pd.options.display.max_rows = 100
-        pd.options.display.max_columns = 30
+        set_up_display()
 
     def __repr__(self) -> str:
         return f"Run({self.name!r}, data={self.data!r})"
@@ -134,7 +132,7 @@ class Run:
 
     def label(self, paper: str = "real data", *, own: str = "your data") -> str:
         """What to call the data in a title, given the name of the `paper`'s. Drawn trips are labelled so."""
-        own = ", ".join(filter(None, [html.escape(own, quote=False), self.drawn]))
+        own = ", ".join(filter(None, [own.replace("<", "&lt;"), self.drawn]))
         return {"demo": "synthetic city", "paper": paper, "own": own}[self.data]
 
     def roads(self, paper: str | None = None, *, weight: str = "length") -> Network:
@@ -170,33 +168,38 @@ class Run:
             self._rows[kind] = f"{rows - len(rejected):,} of the {rows:,} rows of {name}"
             self._read_as[kind] = pd.DataFrame(table.attrs["read_as"], columns=["field", "column", "understood_as"])
             self.table(pd.concat(self._read_as, names=["input", None]).droplevel(1), "what_was_read", publish=True)
-            display(self._read_as[kind].set_index("field"))
+            display(self._read_as[kind].set_index("field"), metadata={"ridekit": "at_the_top"})
         return table
 
     def demand(self, network: Network, **options: Any) -> pd.DataFrame:
         """`ridekit.workbook.demand.demand`, for this run."""
         return demand(self, network, **options)
 
-    def summary(self, sentences: Sequence[str], *, basis: str = "") -> None:
+    def summary(self, sentences: Sequence[str], *, basis: str = "", demo: str = "the synthetic city") -> None:
         """Show a run's own answer in words, and keep it for the terminal, the index and the top of the report.
 
         `basis` counts what it rests on, and says if that was drawn: ``2,000 drivers and 40 riders, all drawn``. It
-        opens the summary, with the rows of the user's files that were kept. Name no single trip or person.
+        opens the summary, with the rows of the user's files that were kept, or what the `demo` data is. Name no
+        single trip or person.
         """
-        source = " and ".join(self._rows.values()) or {"demo": "the synthetic city"}.get(self.data)
+        source = " and ".join(self._rows.values()) or {"demo": demo}.get(self.data)
         opening = ", from ".join(filter(None, [basis, source]))
         drawn = f" ({self.drawn})" if self.drawn else ""
         sentences = [f"This rests on {opening}{drawn}.", *sentences] if opening else sentences
         sentences = [html.unescape(sentence) for sentence in sentences]
         self.table(pd.DataFrame({"summary": sentences}), "summary", publish=True)
         paragraphs = "".join(f"<p>{html.escape(sentence)}</p>" for sentence in sentences)
-        display({"text/html": f"<blockquote>{paragraphs}</blockquote>", "text/plain": "\n".join(sentences)}, raw=True)
+        shown = {"text/html": f"<blockquote>{paragraphs}</blockquote>", "text/plain": "\n".join(sentences)}
+        display(shown, raw=True, metadata={"ridekit": "at_the_top"})
 
     def _call_reader(self, reader: Callable[..., Any], source: Any, options: dict[str, Any]) -> Any:
         takes = inspect.signature(reader).parameters
         shared = {name: value for name, value in self.reading.items() if name in takes and value is not None}
-        with _printed_warnings():
-            return reader(source, **(shared | options))
+        with warnings.catch_warnings(record=True, action="always", category=DataWarning) as caught:
+            result = reader(source, **(shared | options))
+        for warning in caught:  # they may quote a row, so a report passes them over
+            display({"text/plain": str(warning.message)}, raw=True, metadata={"ridekit": "individual"})
+        return result
 
     def reject(self, kind: str, rows: pd.DataFrame) -> None:
         """Add `rows`, which were left out, to the table ``rejected``. They replace earlier ones of that `kind`."""
@@ -216,8 +219,11 @@ class Run:
         meta = figure.layout.meta if isinstance(figure.layout.meta, dict) else {}
         self._with_tiles(figure).update_layout(meta=meta | {"name": name})
         if self.folder:
-            figure.write_json(self.folder / "figures" / f"{name}.json")
-            figure.write_html(self.folder / "figures" / f"{name}.html", include_plotlyjs="directory", div_id=name)
+            page = figure.to_html(include_plotlyjs="directory", div_id=name)
+            files = {f"figures/{name}.json": figure.to_json().encode(), f"figures/{name}.html": page.encode()}
+            if not self._info["figures"]:
+                files["figures/plotly.min.js"] = get_plotlyjs().encode()
+            self._write(files)
         self._info["figures"][name] = {"publish": publish, "aggregates": aggregates}
         self._save()
         return figure
@@ -249,10 +255,11 @@ class Run:
             check_choice("A timing column", column, flatten(table.head(0)).columns)
         if self.folder:
             flat = flatten(table)
-            text = write_csv(flat, self.folder / "tables" / f"{name}.csv")
+            self._write({f"tables/{name}.csv": to_csv(flat)})
             if len(flat) <= LATEX_ROWS:
-                write_latex(flat, self.folder / "tables" / f"{name}.tex")
-            self._info["tables"][name] = {"publish": publish, "text_columns": text, "timing_columns": list(timing)}
+                self._write({f"tables/{name}.tex": to_latex(flat).encode()})
+            about = {"publish": publish, "text_columns": text_columns(flat), "timing_columns": list(timing)}
+            self._info["tables"][name] = about
         self._save()
         return table
 
@@ -427,10 +434,23 @@ class Run:
     def _save(self) -> None:
         self._check_edits()
         if self.folder:
-            write_csv(self._ledger.table(), self.folder / "claims.csv")
+            self._write({"claims.csv": to_csv(self._ledger.table())})
             timed = sorted(id for id, claim in self._ledger.claims.items() if claim.timing)
-            extra = {"causes": self._ledger.causes(), "timing_claims": timed, "peak_memory_mb": peak_memory_mb()}
-            write_info(self.folder, self._info | {"engine": self.engine} | extra)
+            extra: dict[str, Any] = {
+                "causes": self._ledger.causes(),
+                "timing_claims": timed,
+                "peak_memory_mb": peak_memory_mb(),
+            }
+            extra |= {"data": self.data, "engine": self.engine, "files": sorted(self._written)}
+            write_info(self.folder, self._info | extra)
+
+    def _write(self, files: dict[str, bytes]) -> None:
+        assert self.folder
+        for name in {*files, "run.json"} - self._written:
+            if (self.folder / name).exists():
+                raise InputError(f"ridekit did not write {self.folder / name}, so it is left alone. Change out_dir.")
+        write_whole(self.folder, files)
+        self._written |= {*files, "run.json"}
 
 
 def start(name: str, notebook: dict[str, Any], *, datasets: Sequence[str] = ()) -> Run:
@@ -445,11 +465,3 @@ def start(name: str, notebook: dict[str, Any], *, datasets: Sequence[str] = ()) 
 def _check_name(name: str) -> None:
     if not re.fullmatch(r"\w[\w-]*", name):
         raise InputError(f"The name {name!r} cannot be a file name. Use letters, digits, _ and - only.")
-
-
-@contextmanager
-def _printed_warnings() -> Iterator[None]:
-    with warnings.catch_warnings(record=True, action="always", category=DataWarning) as caught:
-        yield
-    for warning in caught:
-        print(warning.message)

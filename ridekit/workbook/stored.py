@@ -13,6 +13,7 @@ import plotly.io as pio
 from ridekit.checks import InputError
 from ridekit.folders import shipped
 from ridekit.workbook.claims import COLUMNS
+from ridekit.workbook.files import write_whole
 from ridekit.workbook.tables import read_csv
 
 FORMAT_VERSION = 3
@@ -42,6 +43,16 @@ class StoredRun:
             name: read_csv(self.folder / "tables" / f"{name}.csv", about["text_columns"])
             for name, about in self.info["tables"].items()
         }
+
+    @property
+    def summary(self) -> list[str]:
+        """The run's own answer, a sentence an item."""
+        path = self.folder / "tables" / "summary.csv"
+        return list(read_csv(path, ["summary"]).get("summary", [])) if path.is_file() else []
+
+    def may_show(self, kind: str, name: str) -> bool:
+        """Whether one of the ``tables`` or ``figures`` is free of the user's single trips, fixes and people."""
+        return self.info["data"] != "own" or self.info[kind][name].get("publish" if kind == "tables" else "aggregates")
 
     @cached_property
     def figures(self) -> dict[str, go.Figure]:
@@ -78,4 +89,4 @@ def recorded_runs() -> dict[str, StoredRun]:
 def write_info(folder: Path, info: dict[str, Any]) -> None:
     """Write ``run.json``."""
     text = json.dumps({"format_version": FORMAT_VERSION, **info}, indent=2, ensure_ascii=False, default=str)
-    (folder / "run.json").write_text(text + "\n", encoding="utf-8")
+    write_whole(folder, {"run.json": f"{text}\n".encode()})

@@ -6,8 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from ridekit.workbook.latex import write_latex as write_latex
-
 # A spreadsheet runs a cell that starts with one of these; an apostrophe in front makes it text.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
@@ -17,21 +15,24 @@ def flatten(table: pd.DataFrame | pd.Series) -> pd.DataFrame:
     table = pd.DataFrame(table).copy()
     table.columns = [" ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name) for name in table]
     is_row_number = table.index.names == [None] and pd.api.types.is_integer_dtype(table.index)
-    return table.reset_index(drop=is_row_number or set(table.index.names) <= set(table.columns))
+    return table.reset_index(drop=is_row_number or set(table.index.names) <= set(table.columns), allow_duplicates=True)
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> list[str]:
-    """Write a flat table, and return the names of its text columns for `read_csv`."""
-    text = [name for name in table if pd.api.types.infer_dtype(table[name].astype(object)) == "string"]
+def text_columns(table: pd.DataFrame) -> list[str]:
+    """Those that `read_csv` must not take for numbers."""
+    return [name for name in table if pd.api.types.infer_dtype(table[name].astype(object)) == "string"]
+
+
+def to_csv(table: pd.DataFrame) -> bytes:
+    """The file of a flat table."""
     safe = table.copy()
     for name in table.select_dtypes(exclude=["number", "bool", "datetime", "datetimetz", "timedelta"]):
         safe[name] = table[name].astype(object).map(_as_text)
-    safe.rename(columns=_as_text).to_csv(path, index=False, lineterminator="\r\n", float_format="%.12g")
-    return text
+    return safe.rename(columns=_as_text).to_csv(index=False, lineterminator="\r\n", float_format="%.12g").encode()
 
 
 def read_csv(path: Path, text: list[str]) -> pd.DataFrame:
-    """Read what `write_csv` wrote. An id such as ``007`` or ``NA`` in a `text` column stays as it was."""
+    """Read what `to_csv` made. An id such as ``007`` or ``NA`` in a `text` column stays as it was."""
     try:
         table = pd.read_csv(path, dtype={_as_text(name): "str" for name in text}, keep_default_na=False, na_values="")
     except pd.errors.EmptyDataError:

@@ -7,18 +7,18 @@ import numpy as np
 import pandas as pd
 
 from ridekit.checks import check_choice
+from ridekit.workbook.browser import Browser
 from ridekit.workbook.catalog import plan
-from ridekit.workbook.pictures import FORMATS
 from ridekit.workbook.runner import Outcome, run_job
 from ridekit.workbook.stored import StoredRun, load_run, recorded_runs
 
 TOLERANCE = 1e-6  # sums of floats differ in their last digits between processors
 
 
-def full_run(name: str, out: Path, *, formats: Sequence[str] = FORMATS) -> Outcome:
+def full_run(name: str, out: Path, browser: Browser | None = None) -> Outcome:
     """Run a notebook into ``OUT/NAME`` as it is recorded, on its real data."""
     (job,) = plan([name], {"data": "paper"})
-    return run_job(job, out.absolute() / job.name, formats=formats)
+    return run_job(job, out.absolute() / job.name, browser=browser)
 
 
 def verify(names: Sequence[str], out: Path) -> bool:
@@ -28,7 +28,7 @@ def verify(names: Sequence[str], out: Path) -> bool:
         check_choice("The recorded run", name, records)
     failures = 0
     for name in dict.fromkeys(names):
-        outcome = full_run(name, out, formats=())
+        outcome = full_run(name, out)
         if outcome.error:
             print(f"{name} could not be verified. {outcome.error}", flush=True)
             failures += 1
@@ -55,7 +55,7 @@ def other_inputs(old: StoredRun, new: StoredRun) -> Iterator[str]:
 
 
 def differences(old: StoredRun, new: StoredRun) -> list[str]:
-    """A line for each claim, and each column of a published table, that is not as recorded."""
+    """A line for each claim, each result, and each column of a published table, that is not as recorded."""
     timed = old.info["timing_claims"]
     before, after = (_untimed(run.claims, timed).set_index("id").drop(columns="note") for run in (old, new))
     lines = _missing("claim", before.index, after.index)
@@ -65,9 +65,14 @@ def differences(old: StoredRun, new: StoredRun) -> list[str]:
             if _moved(then, now).any():
                 lines.append(f"claim {id}: {column} was {then.iloc[0]}, and is {now.iloc[0]}")
 
+    facts = [
+        {k: v for k, v in run.info["facts"].items() if k not in old.info.get("timing_facts", [])} for run in (old, new)
+    ]
+    lines += _table_differences("of results", *(pd.DataFrame([one]) for one in facts))
+
     names = [[name for name, about in run.info["tables"].items() if about["publish"]] for run in (old, new)]
     lines += _missing("table", *names)
-    for name in [name for name in names[0] if name in names[1]]:
+    for name in [name for name in names[0] if name in names[1] and name != "summary"]:  # which may quote a time
         tables = [_untimed(run.tables[name], timed if name == "headline_readings" else []) for run in (old, new)]
         skipped = old.info["tables"][name].get("timing_columns", [])
         lines += _table_differences(name, *(table.drop(columns=skipped, errors="ignore") for table in tables))

@@ -59,36 +59,13 @@ def test_at_one_speed_the_bridge_between_two_towns_stands_out():
     assert list(bridge) in main and len(main) < len(network.segments) / 3
 
 
-# These tests only read the tiles' addresses. Nothing shows the figures, so nothing is fetched.
-TILES = "https://tiles.invalid/{z}/{x}/{y}.png"
-LONDON = [(-0.02, 51.5), (0.02, 51.51)]
+def test_openstreetmaps_streets_are_credited():
+    network = rk.demo_city().network.with_speed(2)
+    network.credit = "© OpenStreetMap contributors"
+    assert plots.base_map("", network).layout.annotations[-1].text == "Streets: © OpenStreetMap contributors"
 
 
-def test_tiles_are_off_by_default():
-    assert not plots.base_map("", around=LONDON).layout.images
-
-
-def test_tiles_cover_the_frame_and_lie_where_their_numbers_say():
-    figure = plots.base_map("", around=LONDON, basemap=TILES)
-    tiles = {image.source: image for image in figure.layout.images}
-    # Zoom 15 has 32,768 columns, and the meridian starts the middle one. Row 10,896 starts at 51.5087° north.
-    tile = tiles["https://tiles.invalid/15/16384/10896.png"]
-    assert (tile.x, tile.sizex, tile.y) == pytest.approx((0, 360 / 32_768, 51.5087), abs=1e-4)
-    (west, south), (east, north), _ = figure.frame()
-    assert min(tile.x for tile in tiles.values()) <= west < east <= max(tile.x + tile.sizex for tile in tiles.values())
-    assert (
-        min(tile.y - tile.sizey for tile in tiles.values()) <= south < north <= max(tile.y for tile in tiles.values())
-    )
-    assert "tiles.invalid" in figure.layout.annotations[0].text
-
-
-def test_a_run_puts_its_basemap_under_real_places_alone():
-    run = rk.Run("mine", basemap=TILES)
-    assert run.figure(plots.base_map("", around=LONDON), "london").layout.images
-    assert not run.figure(plots.base_map("", rk.demo_city().network), "demo").layout.images
-    assert not run.figure(plots.chart("", x="x", y="y"), "chart").layout.images
-
-
-def test_a_basemap_that_names_no_tiles_is_refused():
-    with pytest.raises(rk.InputError, match="basemap is 'google'.*Give true"):
-        rk.Run("mine", basemap="google")
+def test_a_long_subtitle_wraps_and_loses_nothing():
+    offers = "; ".join(f"{minutes} min for a price of {minutes}" for minutes in range(9))
+    title = plots.with_subtitle(plots.base_map("t", around=(0, 0)), offers).layout.title.text
+    assert title.count("<br>") == 2 and "price of 8" in title

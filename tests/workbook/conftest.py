@@ -5,8 +5,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 PARAMETERS = """\
 data: str = "demo"  # the input (one of demo, paper)
 seed: int = 0  # seeds every draw (0 or more)
-out_dir: str | None = None  # folder for the results
-cars: int | None = None  # cars on the road (1 to 100)
+out_dir: str = None  # folder for the results
+cars: int = None  # cars on the road (1 to 100)
 share: float = 0.5  # share of riders (above 0, up to 1)
 label: str = "a"  # any text
 sizes: list[int] = [1, 2]  # pool sizes (1 or more)
@@ -16,10 +16,17 @@ dayfirst: bool | None = None  # whether dates start with the day"""
 START = """\
 import pandas as pd
 import ridekit as rk
-run = rk.Run("toy", data=data, out_dir=out_dir, own={"trips": trips})
+run = rk.start("toy", globals())
 run.claim("cars", "Ten cars", source="Table 1", paper=10, ours=cars or 10, rule=rk.rules.size, example=True)
 run.claim("fast", "Fast", source="Figure 1", paper=2, ours=3, rule=rk.rules.speed_up, timing=True)
-run.table(pd.DataFrame({"label": [label], "seed": [seed]}), "labels")"""
+run.table(pd.DataFrame({"label": [label], "seed": [seed]}), "labels")
+run.keep(served_share=(cars or 10) / 100 + seed / 1000)"""
+
+
+def as_cell(cell):
+    """Source, or source and its tags."""
+    source, *tags = [cell] if isinstance(cell, str) else cell
+    return new_code_cell(source, metadata={"tags": tags})
 
 
 @pytest.fixture
@@ -30,7 +37,7 @@ def toy(tmp_path, monkeypatch):
 
     def write(*cells, name="toy"):
         parameters = new_code_cell(PARAMETERS, metadata={"tags": ["parameters"]})
-        notebook = new_notebook(cells=[new_markdown_cell("# Toy"), parameters, *map(new_code_cell, [START, *cells])])
+        notebook = new_notebook(cells=[new_markdown_cell("# Toy"), parameters, *map(as_cell, [START, *cells])])
         path = tmp_path / "notebooks" / f"{name}.ipynb"
         nbformat.write(notebook, path)
         return path

@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 import ridekit as rk
-from ridekit.workbook.batch import at_once, run_jobs
 from ridekit.workbook.catalog import plan
 from ridekit.workbook.claims import SHARED
+from ridekit.workbook.runner import at_once, run_jobs
 
 # Each notebook goes on only once the other has started, so neither can finish if they take turns.
 MEET = """\

@@ -34,7 +34,6 @@ def claimed(run, id="x", ours=10, **options):
 
 def test_only_real_data_or_a_worked_example_gets_a_verdict():
     assert claimed(rk.Run("a"))[["ours", "data", "verdict"]].tolist() == ["10", "demo", "untested"]
-    assert claimed(rk.Run("a", own={"trips": "a.csv"}))[["data", "verdict"]].tolist() == ["own", "untested"]
     assert claimed(rk.Run("a"), example=True).verdict == "reproduced"
     real = rk.Run("a", data="paper")
     assert claimed(real).verdict == "reproduced"
@@ -59,3 +58,39 @@ def test_the_scorecard_counts_stand_ins_apart():
 def test_own_files_and_the_papers_data_do_not_mix():
     with pytest.raises(rk.InputError, match="one or the other"):
         rk.Run("a", data="paper", own={"trips": "a.csv"})
+
+
+def test_a_run_on_the_users_data_has_no_claims_and_measures_no_readings(tmp_path):
+    run = rk.Run("sharek", own={"trips": "a.csv"}, out_dir=tmp_path)
+    assert run.judge(worked_example_price=27.2) is None and run.readings(lambda a: 1 / 0, {"a": ["b"]}).empty
+    assert rk.load_run(tmp_path).claims.empty
+
+
+@pytest.mark.parametrize(
+    ("rule", "ours", "verdict"),
+    [
+        ("size", (10.5, 10.2, 10.8), "reproduced"),
+        ("size", (10.5, 9, 12), "untested"),
+        ("size", (20, 5, 35), "untested"),  # both ends differ, but the paper's 10 lies between them
+        ("size", (20, 15, 25), "differs"),
+        ("draw", (20, 5, 35), "reproduced"),
+        ("draw", (10.5, 10.2, 10.8), "differs"),
+    ],
+)
+def test_a_verdict_holds_across_our_interval_and_one_draw_need_only_lie_within_it(rule, ours, verdict):
+    run = rk.Run("a", data="paper")
+    run.claim("x", "Ten", source="Table 1", paper=10, ours=ours, rule=getattr(rk.rules, rule))
+    assert run.claims().at["x", "verdict"] == verdict
+    assert ("across the rule's edge" in run.claims().at["x", "note"]) == (verdict == "untested")
+
+
+def test_a_cell_hands_in_values_for_the_papers_table():
+    shown = rk.Run("sharek", data="paper").judge(phase1_pruned=(0.88, 0.87, 0.89))
+    assert shown.values.tolist()[0][1:] == ["97.5%", "88% (87% to 89%)", "differs"]
+
+
+def test_intervals_are_students():
+    # The standard error of 1, 2, 3 is 0.577, and Student's t at two degrees of freedom 4.303.
+    assert rk.intervals.mean([1, 2, 3]) == pytest.approx((2, 2 - 2.484, 2 + 2.484), abs=1e-3)
+    assert rk.intervals.ratio([2, 4, 6], [1, 2, 3]) == (2, 2, 2)
+    assert rk.intervals.draws(range(1001)) == pytest.approx((500, 25, 975))

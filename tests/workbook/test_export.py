@@ -9,10 +9,10 @@ import pytest
 
 import ridekit as rk
 from ridekit.cli import main
-from ridekit.workbook import publish
 from ridekit.workbook.export import export_figures
 from ridekit.workbook.refit import Page, refit
 from tests.workbook.pages import needs_chrome
+from tools import publish
 
 COLUMN, WHOLE_PAGE = Page(336, 32 / 3), Page(690, 32 / 3)
 
@@ -106,7 +106,7 @@ def test_a_record_keeps_the_json_of_aggregates_alone_even_if_a_notebook_marks_mo
         ("runs", "Open one of"),
         ("runs/toy --width-mm 3.5", "The width in mm is 3.5"),
         ("runs/toy --font-pt nan", "The font size in points is nan"),
-        ("runs/toy", "needs Chrome"),
+        ("runs/toy", "Install Chrome"),
     ],
 )
 def test_what_cannot_be_exported_is_refused(capsys, monkeypatch, arguments, message):
@@ -114,3 +114,37 @@ def test_what_cannot_be_exported_is_refused(capsys, monkeypatch, arguments, mess
     monkeypatch.setenv("BROWSER_PATH", "/no/such/chrome")
     assert main(["export", *arguments.split()]) == 2
     assert message in capsys.readouterr().err
+
+
+def own_run():
+    run = rk.Run("toy", out_dir="runs/toy", own={"trips": "mine.csv"})
+    run.figure(chart().add_scatter(y=[1]), "one_taxi")
+    run.table(pd.DataFrame({"phone": ["555-0100"]}), "rejected")
+    run.table(pd.DataFrame({"served_share": [0.9]}), "kpis", publish=True)
+
+
+def exported(folder):
+    return sorted(path.relative_to(folder).as_posix() for path in Path(folder).rglob("[!.]*") if path.is_file())
+
+
+def test_single_trips_of_the_users_data_are_exported_only_by_name(capsys):
+    own_run()
+    assert main(["export", "runs/toy"]) == 0
+    assert exported("exports/toy") == ["proof.tex", "tables/kpis.tex"]
+    assert "rejected" not in Path("exports/toy/proof.tex").read_text()
+    assert "one_taxi, rejected" in capsys.readouterr().err
+    assert main(["export", "runs/toy", "--include", "rejected"]) == 0
+    assert "555-0100" in Path("exports/toy/tables/rejected.tex").read_text()
+
+
+@pytest.mark.parametrize("name", ["proof.tex", "tables/kpis.tex"])
+@pytest.mark.parametrize("exported_before", [False, True])
+def test_export_replaces_no_file_that_the_user_wrote_or_edited(name, exported_before, capsys):
+    own_run()
+    if exported_before:
+        assert main(["export", "runs/toy", "--out", "paper"]) == 0
+    Path("paper/tables").mkdir(parents=True, exist_ok=True)
+    Path("paper", name).write_text("mine")
+    before = exported("paper")
+    assert main(["export", "runs/toy", "--out", "paper"]) == 2
+    assert name in capsys.readouterr().err and Path("paper", name).read_text() == "mine" and exported("paper") == before

@@ -12,14 +12,14 @@ import pytest
 import ridekit as rk
 from ridekit.cli import main
 from ridekit.workbook import runner
-from ridekit.workbook.kernel import NotebookFailed
+from ridekit.workbook.kernel import Kernels, NotebookFailed
 
 
 @pytest.fixture(autouse=True)
 def quick_kernel(toy, monkeypatch):
     """Writes a table named by `label`, and fails on seed 1."""
 
-    def execute(job, copy, parameters, **_):
+    def execute(self, job, copy, parameters, **_):
         shutil.copy(getattr(job, "notebook", job), copy)
         rk.Run("toy", out_dir=parameters["out_dir"]).table(pd.DataFrame({"n": [1]}), parameters.get("label", "a"))
         if parameters.get("seed") == 1:
@@ -27,7 +27,7 @@ def quick_kernel(toy, monkeypatch):
 
     toy()
     toy(name="other")
-    monkeypatch.setattr(runner, "execute", execute)
+    monkeypatch.setattr(Kernels, "execute", execute)
 
 
 def names(folder):
@@ -71,7 +71,7 @@ def test_a_rerun_keeps_links_empty_folders_and_files_whose_name_it_needs():
     write("elsewhere/data.txt")
     Path("runs/toy/linked").symlink_to("../../elsewhere")
     Path("runs/toy/dangling").symlink_to("nowhere")
-    Path("runs/toy/figures/empty").mkdir()
+    Path("runs/toy/figures/empty").mkdir(parents=True)
     write("runs/toy/tables/b.csv")
     assert main(["run", "toy", "-p", "label", "b"]) == 0
     assert Path("runs/toy/linked").is_symlink() and Path("runs/toy/linked/data.txt").read_text() == "mine"
@@ -131,10 +131,27 @@ def test_results_that_cannot_take_their_place_are_kept_beside_it(monkeypatch, ca
 
 
 def test_a_report_that_cannot_be_written_costs_no_result(monkeypatch, capsys):
-    monkeypatch.setattr(runner, "write_report", lambda *_: 1 / 0)
+    monkeypatch.setattr(runner, "write_report", lambda *_, **__: 1 / 0)
     assert main(["run", "toy"]) == 0
-    assert "report.html could not be written" in capsys.readouterr().err
+    said = capsys.readouterr()
+    assert "report.html could not be written" in said.err and "report.html" not in said.out
     assert list(rk.load_run("runs/toy").tables) == ["a"]
+
+
+def test_a_full_disk_fails_the_run_and_keeps_the_good_report(capsys):
+    resource = pytest.importorskip("resource")
+    assert main(["run", "toy"]) == 0
+    good = Path("runs/toy/report.html").read_bytes()
+    capsys.readouterr()
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (len(good) // 2, limits[1]))
+    try:
+        assert main(["run", "toy", "-p", "label", "b"]) == 1
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    said = capsys.readouterr()
+    assert "could not be written" in said.err and "report.html" not in said.out
+    assert Path("runs/toy/report.html").read_bytes() == good and names("runs") == ["toy"]
 
 
 @pytest.fixture
@@ -146,6 +163,7 @@ def in_process(monkeypatch):
     monkeypatch.setattr(cluster, "fingerprints", lambda _, jobs: dict.fromkeys(jobs, "same"))
     points = lambda _, jobs: ((id, cluster._run_point(*cluster._as_sent(job))) for id, job in jobs.items())  # noqa: E731
     monkeypatch.setattr(cluster, "run_points", points)
+    monkeypatch.setattr("ridekit.workbook.sweep._write_results", lambda _: 0)
 
 
 def test_a_sweep_goes_on_past_a_locked_point_and_a_locked_table(in_process, monkeypatch, capsys):
@@ -166,6 +184,8 @@ def test_a_sweep_keeps_the_users_files(in_process):
     (failed,) = Path("sweeps/toy/points").iterdir()
     notes = write(failed / "notes.txt")
     assert main(["sweep", "toy", "-p", "seed", "1"]) == 1
-    table = write("sweeps/toy/sweep.csv")
-    assert main(["sweep", "toy", "-p", "seed", "0"]) == 2
-    assert notes.read_text() == table.read_text() == "mine"
+    for name in "results.csv", "report.html", "sweep.csv":
+        theirs = write(f"sweeps/toy/{name}")
+        assert main(["sweep", "toy", "-p", "seed", "0"]) == 2
+        assert notes.read_text() == theirs.read_text() == "mine"
+        theirs.unlink()

@@ -1,8 +1,9 @@
 import pytest
 
+import ridekit as rk
 from ridekit.cli import main
-from ridekit.workbook import runner
 from ridekit.workbook.catalog import plan
+from ridekit.workbook.kernel import Kernels
 from ridekit.workbook.parameters import read_parameter_file
 
 
@@ -53,7 +54,7 @@ def test_a_yaml_file_is_converted_the_same_way(toy, tmp_path):
 )
 def test_bad_arguments_stop_the_run_before_any_kernel(toy, capsys, monkeypatch, tmp_path, arguments, message):
     toy()
-    monkeypatch.setattr(runner, "execute", lambda *_, **__: pytest.fail("a kernel was started"))
+    monkeypatch.setattr(Kernels, "execute", lambda *_, **__: pytest.fail("a kernel was started"))
     assert main(["run", *arguments.split()]) == 2
     assert message in capsys.readouterr().err
     assert not (tmp_path / "runs").exists()
@@ -70,3 +71,13 @@ def test_only_a_near_miss_is_suggested(toy, capsys, arguments):
     assert main(["run", *arguments.split()]) == 2
     message = capsys.readouterr().err
     assert "Did you mean" not in message and ", " in message  # the choices are listed instead
+
+
+def test_a_notebook_checks_its_own_parameters_in_the_users_words():
+    cell = "out_dir: str = None  # a folder\nmax_wait_min: float = None  # the longest wait (above 0, up to 600)"
+    names = {"In": ["", cell, "max_wait_min = -5"], "out_dir": None, "max_wait_min": -5}
+    with pytest.raises(rk.InputError, match="^max_wait_min is -5(.0)?, which is out of range"):
+        rk.start("toy", names)
+    names["max_wait_min"] = "7"
+    rk.start("toy", names)
+    assert names["max_wait_min"] == 7

@@ -1,7 +1,6 @@
 import asyncio
 import io
 import json
-import threading
 from pathlib import Path
 
 import numpy as np
@@ -11,20 +10,12 @@ from PIL import Image
 
 import ridekit as rk
 from ridekit.workbook import browser
-from ridekit.workbook.batch import run_jobs
 from ridekit.workbook.catalog import plan
-from ridekit.workbook.pictures import PLOTLY, Painter, Pictures
+from ridekit.workbook.pictures import PLOTLY, draw_pictures
+from ridekit.workbook.runner import run_jobs
 from tests.workbook.pages import needs_chrome
 
 FIGURE = "run.figure(rk.plots.chart('t', x='x', y='y').add_scatter(y=[1, {}]), 'line')"
-WAIT = """\
-import os, time
-for _ in range(1200):
-    if os.path.exists("drawn"):
-        break
-    time.sleep(0.1)
-else:
-    raise TimeoutError"""
 
 
 def line(*y):
@@ -56,21 +47,20 @@ def test_chrome_starts_under_a_long_tmpdir(tmp_path, monkeypatch):
         assert chrome.draw(line(1, 2), ["pdf"])["pdf"].startswith(b"%PDF")
 
 
-def test_demo_notebooks_share_one_browser_that_draws_each_figure_once_while_they_run(toy, monkeypatch):
+def test_demo_notebooks_share_one_browser_that_draws_each_figure_once(toy, monkeypatch):
     drawn, png = [], io.BytesIO()
     Image.new("RGB", (1, 1)).save(png, "png")
 
     def draw(self, figure, formats):
         drawn.append((self, figure["data"][0]["y"]))
-        Path("drawn").touch()
         return dict.fromkeys(formats, png.getvalue())
 
     monkeypatch.setattr(browser.Browser, "draw", draw)
-    toy(FIGURE.format(2), WAIT, name="cubes")
+    toy(FIGURE.format(2), name="cubes")
     toy(FIGURE.format(3), name="taxi")
     assert [outcome.error for _, outcome in run_jobs(plan(["cubes", "taxi"], {}), Path("runs"), workers=1)] == ["", ""]
     assert [y for _, y in drawn] == [[1, 2], [1, 3]] and drawn[0][0] is drawn[1][0]
-    assert Path("runs/taxi/figures/line.pdf").exists()
+    assert Path("runs/taxi/figures/line.png").exists()
 
 
 def test_a_browser_that_hangs_is_waited_for_once_and_closed(tmp_path, monkeypatch):
@@ -88,6 +78,8 @@ def test_a_browser_that_hangs_is_waited_for_once_and_closed(tmp_path, monkeypatc
 
     monkeypatch.setattr("kaleido.Kaleido", Hanging)
     monkeypatch.setattr(browser, "TIMEOUT_S", 0.2)
-    with Painter() as painter, pytest.raises(TimeoutError):
-        Pictures(painter, tmp_path, ["png"]).finish(notebook_of(line(1), line(2)), threading.Event())
+    with browser.Browser() as chrome:
+        for figure in line(1), line(2):
+            with pytest.raises(browser.NotDrawn, match="hung"):
+                draw_pictures(notebook_of(figure), tmp_path, chrome)
     assert events == ["started", "closed"]

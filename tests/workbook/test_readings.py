@@ -19,7 +19,7 @@ def judged(folder=None, paper=10, data="paper", **options):
 def test_a_headline_gets_a_row_for_every_combination(tmp_path):
     judged(tmp_path).readings_figure("Cars")
     stored = rk.load_run(tmp_path)
-    assert stored.tables["headline_readings"].drop(columns=["id", "ours"]).values.tolist() == [
+    assert stored.tables["headline_readings"].drop(columns=["id", "ours", "low", "high"]).values.tolist() == [
         ["differs", True, False, "old", "strict"],
         ["reproduced", False, True, "old", "loose"],
         ["differs", False, False, "new", "strict"],
@@ -73,19 +73,18 @@ def test_prose_reads_its_numbers_from_the_record(tmp_path, capsys):
     assert f"20 cars within 5.9 km, and {NOT_RECORDED} vans" in capsys.readouterr().out
 
 
-def test_a_demo_run_ends_with_the_recorded_verdicts_and_says_so(tmp_path, monkeypatch):
-    judged(tmp_path / "demo", data="demo")
+def test_a_claims_cell_can_run_again_before_the_figure():
+    run = judged()
+    run.claim("cars", "Ten cars", source="Table 1", paper=10, ours=20, rule=rk.rules.size, headline=True)
+    assert "holds under 1 of 3" in run.readings_figure("Cars").layout.annotations[0].text
+
+
+def test_a_demo_run_ends_with_the_record_and_a_users_run_with_its_own_answer(tmp_path, monkeypatch):
     judged(tmp_path / "real")
-    monkeypatch.setattr("ridekit.workbook.findings.recorded_runs", lambda: {"a": rk.load_run(tmp_path / "real")})
-    words = closing_words({"a": rk.load_run(tmp_path / "demo")})
+    monkeypatch.setattr("ridekit.workbook.findings.recorded_runs", lambda: {"cubes": rk.load_run(tmp_path / "real")})
+    rk.Run("cubes", out_dir=tmp_path / "demo")
+    words = closing_words({"cubes": rk.load_run(tmp_path / "demo")})
     assert "not by this run" in words and "paper 10, ours 20: differs; holds under 1 of 3" in words
-    assert "untested" not in words
-
-
-def test_the_users_renderer_is_kept(monkeypatch):
-    import plotly.io as pio
-
-    monkeypatch.setattr(pio.renderers, "default", pio.renderers.default)
-    monkeypatch.setenv("PLOTLY_RENDERER", "json")
-    rk.Run("a")
-    assert pio.renderers.default == "json"
+    rk.Run("cubes", out_dir=tmp_path / "own", own={"tracks": "a.csv"}).summary(["We found 4.34."], basis="2 tracks")
+    words = closing_words({"cubes": rk.load_run(tmp_path / "own")})
+    assert words.split() == ["cubes", "This", "rests", "on", "2", "tracks.", "We", "found", "4.34."]

@@ -6,13 +6,16 @@ from functools import partial
 from pathlib import Path
 
 import nbformat
+import papermill
 import pytest
+from nbconvert import HTMLExporter
 
 import ridekit as rk
 from ridekit.cli import main
-from ridekit.workbook import keeping, publish, runner
+from ridekit.workbook import keeping, runner
 from ridekit.workbook.catalog import plan
 from tests.workbook.pages import needs_chrome
+from tools import publish
 
 FIGURE = "run.figure(rk.plots.chart(label, x='x', y='y').add_scatter(y=[1, 2]), 'line')"
 HOSTILE = "</script><script>alert(1)</script>"
@@ -30,13 +33,13 @@ def test_a_run_writes_its_folder_and_a_record_keeps_only_what_is_publishable(toy
         FIGURE.replace("'line'", "'people', publish=False"),
     )
     assert main(["run", "toy", "-p", "cars", "20", "-p", "label", HOSTILE, "--out", "my {runs}"]) == 0
-    assert re.search(r"toy +0 +1 +0 +0 +1", capsys.readouterr().out)  # a claim that differs is no failure
+    assert "Claims: 1 differs, 1 untested." in capsys.readouterr().out  # a claim that differs is no failure
     run = rk.load_run("my {runs}/toy")
     assert run.claims["verdict"].tolist() == ["differs", "untested"]
     assert run.tables["labels"]["label"].tolist() == [HOSTILE]
     assert run.figures["line"].data[0].y == (1, 2)
-    assert {path.suffix for path in run.folder.glob("figures/line.*")} == {".html", ".json", ".png", ".svg", ".pdf"}
-    assert (run.info["format_version"], run.info["parameters"]["cars"], run.info["parameters"]["seed"]) == (2, 20, 0)
+    assert {path.suffix for path in run.folder.glob("figures/line.*")} == {".html", ".json", ".png"}
+    assert (run.info["format_version"], run.info["parameters"]["cars"], run.info["parameters"]["seed"]) == (3, 20, 0)
     assert {"versions", "inputs", "machine", "duration_s"} <= set(run.info)
     for page in ("report.html", "figures/line.html"):
         assert "<script>alert" not in (run.folder / page).read_text()
@@ -54,7 +57,7 @@ def test_without_chrome_a_run_succeeds_and_says_how_to_get_pictures(toy, capsys,
     toy(FIGURE)
     monkeypatch.setenv("BROWSER_PATH", "/no/such/chrome")
     assert main(["run", "toy"]) == 0
-    assert capsys.readouterr().out.count("install Chrome") == 1
+    assert capsys.readouterr().err.count("Install Chrome") == 1
     assert {path.suffix for path in Path("runs/toy/figures").glob("line.*")} == {".html", ".json"}
 
 
@@ -78,7 +81,7 @@ def test_a_failure_spares_the_other_notebooks_and_the_previous_results(toy, caps
 def test_a_kernel_that_dies_is_reported(toy, capsys):
     toy("import os; os._exit(1)")
     assert main(["run", "toy"]) == 1
-    assert "The kernel stopped in cell 5 of 5" in capsys.readouterr().err
+    assert "The kernel stopped" in capsys.readouterr().err
 
 
 def test_ctrl_c_stops_the_run_and_keeps_the_previous_results(toy):
@@ -114,7 +117,7 @@ def test_missing_data_gives_the_fetch_command(toy, capsys, monkeypatch, tmp_path
 
 def test_nbval_passes_a_stored_notebook_and_fails_when_a_number_changes(toy):
     notebook = toy("run.claims()", "for _ in rk.progress(range(3), 'steps'): pass", "rk.explore(lambda n: n, n=[1, 2])")
-    outcome = runner.run_job(plan(["toy"], {})[0], Path("runs/toy"), formats=())
+    outcome = runner.run_job(plan(["toy"], {})[0], Path("runs/toy"))
     publish.store_notebook(outcome.folder / notebook.name, notebook)
     nbval = [sys.executable, "-m", "pytest", "-q", "--nbval", "--nbval-current-env", notebook]
     assert subprocess.run(nbval).returncode == 0
@@ -131,7 +134,7 @@ def test_a_browser_that_fails_costs_no_result(toy, capsys, monkeypatch, error):
     toy(FIGURE)
     monkeypatch.setattr("kaleido.Kaleido", fail)
     assert main(["run", "toy"]) == 0
-    assert "could not be drawn" in capsys.readouterr().err
+    assert "hung or failed" in capsys.readouterr().err
     assert list(rk.load_run("runs/toy").figures) == ["line"] and Path("runs/toy/report.html").exists()
 
 
@@ -151,3 +154,18 @@ def test_bad_input_in_a_notebook_is_one_sentence(toy, capsys):
     assert f"toy failed. {sentence}\n" in capsys.readouterr().err
     shown = nbformat.read("runs/toy.failed/toy.ipynb", 4).cells[-1].outputs[0]
     assert shown.traceback == [f"InputError: {sentence}"]
+
+
+def test_slow_outputs_are_waited_for(toy):
+    late = "import time; status = get_ipython().kernel._publish_status\n"
+    late += "get_ipython().kernel._publish_status = lambda *a, **k: (time.sleep(5 * (a[0] == 'idle')), status(*a, **k))"
+    toy(late)
+    assert main(["run", "toy"]) == 0
+
+
+def test_papermills_own_output_keeps_its_figures_in_nbconvert(toy, monkeypatch):
+    monkeypatch.delenv("RIDEKIT_BATCH")
+    notebook = toy(FIGURE, "rk.explore(lambda n: rk.plots.chart(str(n), x='x', y='y'), n=[1, 2])")
+    executed = papermill.execute_notebook(notebook, None, kernel_name="python3", language="python")
+    page, _ = HTMLExporter().from_notebook_node(executed)
+    assert page.count('class="plotly-graph-div"') == 2 and "widget-view" not in str(executed.cells)

@@ -50,14 +50,15 @@ def test_a_folder_that_is_no_run_or_too_new_is_refused(tmp_path):
         rk.load_run(tmp_path / "a")
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_stored_run_of_each_format_version_opens_whole(version):
     run = rk.load_run(Path(__file__).parent / f"format_{version}")
     assert run.info["format_version"] == version
-    assert run.claims["headline"].tolist() == [version == 2]
+    assert run.claims["headline"].tolist() == [version > 1]
     assert run.tables["lengths"].values.tolist() == [["007", 1.5], ["=1+1", -2]]
     assert run.claims[["id", "ours", "verdict"]].values.tolist() == [["cars", 20, "differs"]]
     assert run.figures["line"].data[0].y == (1, 2)
+    assert run.claims["low"].fillna(0).tolist() == [19 if version > 2 else 0]
 
 
 def test_format_version_2_has_readings_and_causes():
@@ -66,3 +67,12 @@ def test_format_version_2_has_readings_and_causes():
     assert readings.values.tolist() == [["all", 20, "differs", True], ["moving", 10, "reproduced", False]]
     assert "count = moving" in run.info["causes"]["cars"]
     assert run.info["figures"]["line"] == {"publish": True, "aggregates": True}
+
+
+def test_a_notebooks_out_dir_keeps_the_users_files_and_takes_a_second_run(tmp_path):
+    for _ in range(2):
+        rk.Run("a", out_dir=tmp_path).table(pd.DataFrame({"a": [1]}), "ours")
+    (tmp_path / "tables" / "kpis.tex").write_text("mine")
+    with pytest.raises(rk.InputError, match="did not write .*kpis.tex"):
+        rk.Run("a", out_dir=tmp_path).table(pd.DataFrame({"a": [1]}), "kpis")
+    assert (tmp_path / "tables" / "kpis.tex").read_text() == "mine"

@@ -7,9 +7,12 @@ from ridekit.workbook import verify
 from ridekit.workbook.runner import Outcome
 
 
-def stored(folder, cars=10, km=1.5, ms=3.0, file="a"):
+def stored(folder, cars=10, km=1.5, ms=3.0, file="a", vans=2):
     (folder.parent / "input.csv").write_text(file)
     run = rk.Run("toy", out_dir=folder, own={"trips": folder.parent / "input.csv"})
+    run.audit = True  # a real data set would be needed to have both claims and an input
+    run.keep(vans=vans)
+    run.keep(seconds=ms, timing=True)
     run.claim("cars", "Ten", source="Table 1", paper=10, ours=cars, rule=rk.rules.size, example=True)
     run.claim("fast", "Fast", source="Table 1", paper=8, ours=ms, rule=rk.rules.speed_up, example=True, timing=True)
     run.table(pd.DataFrame({"km": [km], "ms": [ms]}), "lengths", publish=True, timing=["ms"])
@@ -23,6 +26,7 @@ def stored(folder, cars=10, km=1.5, ms=3.0, file="a"):
         ({"ms": 9.0}, 0, "equal the record"),
         ({"cars": 10.01}, 1, "claim cars: ours was 10.0, and is 10.01"),
         ({"cars": 20}, 1, "claim cars: verdict was reproduced, and is differs"),
+        ({"vans": 3}, 1, "table of results: vans moved"),
         ({"km": 1.6}, 1, "table lengths: km moved in 1 of 1 rows; row 1 was 1.5, and is 1.6"),
         ({"km": 1.6, "file": "b"}, 1, "The input trips is not the recorded one"),
     ],

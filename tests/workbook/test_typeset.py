@@ -4,14 +4,18 @@ import subprocess
 import numpy as np
 import pandas as pd
 import pytest
+from bs4 import BeautifulSoup
 
-from ridekit.workbook import latex
+from ridekit.workbook import typeset
 
 
-def rows(tmp_path, monkeypatch, **columns):
-    monkeypatch.setattr(latex, "HEADING_CHARACTERS", 99)
-    latex.write_latex(pd.DataFrame(columns), tmp_path / "t.tex")
-    return [line.removesuffix(r" \\") for line in (tmp_path / "t.tex").read_text().splitlines() if line.endswith("\\")]
+def rows(monkeypatch, **columns):
+    monkeypatch.setattr(typeset, "HEADING_CHARACTERS", 99)
+    return [
+        line.removesuffix(r" \\")
+        for line in typeset.to_latex(pd.DataFrame(columns)).splitlines()
+        if line.endswith("\\")
+    ]
 
 
 @pytest.mark.parametrize(
@@ -26,16 +30,30 @@ def rows(tmp_path, monkeypatch, **columns):
         ({"trip_id": [2**60 + 1], "proven": [True]}, ["Trip id & Proven", f"{2**60 + 1} & yes"]),
     ],
 )
-def test_headings_are_words_with_units_and_decimals_are_even(tmp_path, monkeypatch, columns, expected):
-    assert rows(tmp_path, monkeypatch, **columns) == expected
+def test_headings_are_words_with_units_and_decimals_are_even(monkeypatch, columns, expected):
+    assert rows(monkeypatch, **columns) == expected
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="no LaTeX on the PATH")
 def test_awkward_text_compiles(tmp_path):
     texts = ["[a]", "*b", r"\end{tabular} 5% & $_#^~", "φ ≥ Δ × 2 → é †", "a long note\n\n" * 9]
     table = pd.DataFrame({"a long [heading] & more": texts, "search_us": [np.inf, -np.inf, 0, 1e-9, None]})
-    latex.write_latex(table, tmp_path / "t.tex")
+    (tmp_path / "t.tex").write_text(typeset.to_latex(table))
     page = r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}\end{document}"
     (tmp_path / "page.tex").write_text(page)
     done = subprocess.run(["pdflatex", "-interaction=nonstopmode", "page"], cwd=tmp_path, capture_output=True)
     assert done.returncode == 0, done.stdout
+
+
+def html_rows(table):
+    return [[cell.text for cell in row] for row in BeautifulSoup(typeset.to_html(table), "html.parser")("tr")]
+
+
+def test_html_has_the_same_words_whichever_way_the_table_lies():
+    table = pd.DataFrame({"km_saved_share": [0.0481], "wait_mean_s": [61.25]}, index=["R&D <b>"])
+    assert html_rows(table) == [["", "km saved (%)", "Wait mean (s)"], ["R&D <b>", "4.81", "61.2"]]
+    assert html_rows(table.T) == [["", "R&D <b>"], ["km saved (%)", "4.81"], ["Wait mean (s)", "61.2"]]
+
+
+def test_a_place_keeps_its_metres():
+    assert html_rows(pd.DataFrame({"lon": [-73.987654]}))[1] == ["−73.98765"]
