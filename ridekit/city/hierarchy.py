@@ -5,7 +5,7 @@ lowest upper neighbour is its parent, and its other upper neighbours are ancesto
 climbing to each ancestor, from the root down. So the cost between two nodes is the least sum of their labels over
 the ancestors that they share. The ranking decides the speed, and never the answer.
 
-A label is worked out on first use and kept, so no two threads may ask at once. Costs are those of `dijkstra`.
+A label is worked out on first use and kept, so no two threads may ask at once. Costs are those of `costs`.
 """
 
 from typing import NamedTuple
@@ -14,7 +14,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
-from ridekit.city.dijkstra import NEVER
+from ridekit.city.costs import NEVER
+from ridekit.city.graph import as_matrix
 from ridekit.compiled import inlined, leaf
 
 MAX_TABLE_NODES = 8000  # 8 bytes for each pair of nodes
@@ -39,15 +40,14 @@ class Hierarchy(NamedTuple):
     """On a small network, one more than each cost that has been asked for, and 0 for the rest."""
 
     @classmethod
-    def of(cls, node_points: np.ndarray, tail: np.ndarray, head: np.ndarray, cost: np.ndarray) -> "Hierarchy":
-        """Prepare a strongly connected network that has no loops or parallel arcs."""
-        count = len(node_points)
-        by_rank = _ranking(node_points, tail, head)
+    def of(cls, by_rank: np.ndarray, tail: np.ndarray, head: np.ndarray, cost: np.ndarray) -> "Hierarchy":
+        """Prepare a strongly connected network that has no loops or parallel arcs, given its `ranking`."""
+        count = len(by_rank)
         rank = np.argsort(by_rank)
         first, upper, arc_cost = _shortcuts(count, rank[tail], rank[head], cost)
 
         parent = upper[first[:-2]]  # of every rank but the last, which is the root
-        tree = sparse.csr_array((np.ones(count - 1), (parent, np.arange(count - 1))), shape=(count, count))
+        tree = as_matrix(count, parent, np.arange(count - 1))
         depth = csgraph.dijkstra(tree, indices=count - 1).astype(np.int32)
         by_place = csgraph.depth_first_order(tree, count - 1, return_predecessors=False)
         nodes = np.zeros(count, NODE)
@@ -68,7 +68,7 @@ class Hierarchy(NamedTuple):
         return cls(np.zeros(0, NODE), np.zeros(0, np.uint32), none, none.astype(np.int32), none.ravel(), none)
 
 
-def _ranking(node_points: np.ndarray, tail: np.ndarray, head: np.ndarray) -> np.ndarray:
+def ranking(node_points: np.ndarray, tail: np.ndarray, head: np.ndarray) -> np.ndarray:
     """The nodes from the least to the most important. Nested dissection puts bridges and passes last."""
     try:
         from routingkit_cch import compute_order_inertial
@@ -80,7 +80,7 @@ def _ranking(node_points: np.ndarray, tail: np.ndarray, head: np.ndarray) -> np.
 
 def _by_least_degree(count: int, tail: np.ndarray, head: np.ndarray) -> np.ndarray:
     """The order in which a sparse solver would eliminate the nodes: its fill-in is our shortcuts."""
-    streets = sparse.csc_array((np.ones(len(tail)), (tail, head)), shape=(count, count))
+    streets = as_matrix(count, tail, head)
     matrix = csgraph.laplacian(streets + streets.T) + sparse.eye_array(count)
     factors = linalg.splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True})
     return np.argsort(factors.perm_c)

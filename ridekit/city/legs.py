@@ -1,4 +1,4 @@
-"""The one look-up of a leg's length and time, for kernels and for Python. It gives what `Network.legs` gives."""
+"""The one look-up of a leg's length and time, for kernels and for Python."""
 
 import math
 from typing import Any, NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 
 from ridekit.city.bounds import ROUNDING, Bound
 from ridekit.city.coords import great_circle_m
-from ridekit.city.dijkstra import LOWER_HALF, NEVER, SHIFT
+from ridekit.city.costs import LOWER_HALF, NEVER, SHIFT
 from ridekit.city.hierarchy import Hierarchy, node_cost
 from ridekit.compiled import inlined, leaf
 
@@ -24,7 +24,7 @@ STOP = np.dtype(
         ("xyz", "f8", 3),
     ]
 )
-"""A stop as kernels see it: the fields of `RoadStops`, its (lon, lat), and its place in space."""
+"""A stop as kernels see it: where it is on a segment, its doors (see `ridekit.city.costs`), and its point."""
 
 
 class Legs(NamedTuple):
@@ -125,12 +125,6 @@ def direct_cost(start: Any, end: Any) -> int:
     else:
         far, near = start.out_cost[0], end.out_cost[0]
     return far - near if far < NEVER else NEVER
-
-
-@leaf
-def fill_direct_costs(starts: np.ndarray, ends: np.ndarray, costs: np.ndarray) -> None:
-    for i in range(len(costs)):
-        costs[i] = direct_cost(starts[i], ends[i])
 
 
 @inlined

@@ -1,4 +1,4 @@
-"""What every network offers: snapping, matrices of distance and duration, single legs and routes."""
+"""What both kinds of network offer: snapping, matrices of distance and duration, single legs and routes."""
 
 import math
 from abc import ABC, abstractmethod
@@ -8,8 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from ridekit.checks import InputError
-from ridekit.city.bounds import in_space
-from ridekit.city.legs import STOP, TABLE, Legs
+from ridekit.city.legs import Legs
 
 MAX_MATRIX_CELLS = 200_000_000
 
@@ -68,40 +67,48 @@ class Network(ABC):
     """Whom a map of these streets must name."""
 
     @abstractmethod
+    def with_speed(self, factor: float) -> "Network":
+        """The same network with every speed times `factor`."""
+
+    @abstractmethod
     def snap(self, points: Any, *, max_snap_m: float | None = None) -> Stops:
         """Move points onto the network. One farther than `max_snap_m` (default: the network's) is an error."""
 
     @abstractmethod
-    def matrices(self, origins: Any, destinations: Any, *, limit: float = math.inf) -> tuple[np.ndarray, np.ndarray]:
-        """Metres and seconds from each origin to each destination, both n x m.
-
-        Paths whose weight (metres or seconds) exceeds `limit` are not searched for, and come back as infinity.
-        """
+    def records(self, points: Any) -> np.ndarray:
+        """The points as `STOP` records, which is what a `lookup` holds."""
 
     @abstractmethod
-    def legs(self, origins: Any, destinations: Any) -> tuple[np.ndarray, np.ndarray]:
-        """Metres and seconds from the i-th origin to the i-th destination, both of length n."""
+    def _legs(self, records: np.ndarray) -> Legs: ...
 
     @abstractmethod
-    def route(self, origin: Any, destination: Any) -> Route:
-        """The path from one point to another."""
-
-    def with_speed(self, factor: float) -> Self:
-        """The same network with every speed times `factor`."""
-        raise NotImplementedError
+    def _route(self, start: Any, end: Any) -> Route: ...
 
     def lookup(self, points: Any) -> Legs:
         """The legs between these points, for kernels and for many small questions. See `ridekit.city.legs`."""
-        stops = self.snap(points)
-        return Legs(TABLE, self.records(stops), table=np.array(self.matrices(stops, stops), float))
+        return self._legs(self.records(points))
 
-    def records(self, points: Any) -> np.ndarray:
-        """The points as `STOP` records, which is what a `lookup` holds."""
-        stops = self.snap(points)
-        records = np.zeros(len(stops), STOP)
-        records["point"] = stops.points
-        records["xyz"] = in_space(stops.points)
-        return records
+    def matrices(self, origins: Any, destinations: Any) -> tuple[np.ndarray, np.ndarray]:
+        """Metres and seconds from each origin to each destination, both n x m."""
+        legs, a, b = self._between(origins, destinations)
+        if len(a) * len(b) > MAX_MATRIX_CELLS:
+            raise InputError(
+                f"A matrix of {len(a):,} x {len(b):,} is over the limit of {MAX_MATRIX_CELLS:,} cells. "
+                "Ask for it in blocks of origins, or use legs() for chosen pairs."
+            )
+        return legs.matrices(a, b)
+
+    def legs(self, origins: Any, destinations: Any) -> tuple[np.ndarray, np.ndarray]:
+        """Metres and seconds from the i-th origin to the i-th destination, both of length n."""
+        legs, a, b = self._between(origins, destinations)
+        _check_paired(a, b, len(a))
+        return legs.pairs(a, b)
+
+    def route(self, origin: Any, destination: Any) -> Route:
+        """The path from one point to another."""
+        start, end = self.records(origin), self.records(destination)
+        _check_paired(start, end, 1)
+        return self._route(start[0], end[0])
 
     def distances(self, origins: Any, destinations: Any) -> np.ndarray:
         """Metres from each origin to each destination, n x m."""
@@ -115,17 +122,16 @@ class Network(ABC):
         """The metres of `legs` alone."""
         return self.legs(origins, destinations)[0]
 
+    def _between(self, origins: Any, destinations: Any) -> tuple[Legs, np.ndarray, np.ndarray]:
+        """One look-up for both, and the rows of each in it."""
+        a, b = self.records(origins), self.records(destinations)
+        records = np.empty(len(a) + len(b), a.dtype)  # concatenating records is several times slower
+        records[: len(a)], records[len(a) :] = a, b
+        return self._legs(records), np.arange(len(a)), np.arange(len(a), len(records))
 
-def check_matrix_size(origins: Stops, destinations: Stops) -> None:
-    if len(origins) * len(destinations) > MAX_MATRIX_CELLS:
-        raise InputError(
-            f"A matrix of {len(origins):,} x {len(destinations):,} is over the limit of {MAX_MATRIX_CELLS:,} cells. "
-            "Ask for it in blocks of origins, or use legs() for chosen pairs."
-        )
 
-
-def check_paired(origins: Stops, destinations: Stops, count: int | None = None) -> None:
-    if len(origins) != len(destinations) or count not in (None, len(origins)):
+def _check_paired(origins: np.ndarray, destinations: np.ndarray, count: int) -> None:
+    if not len(origins) == len(destinations) == count:
         raise InputError(
             f"Got {len(origins):,} origins and {len(destinations):,} destinations. legs() takes as many of one as of "
             "the other, and route() one of each; distances() gives every combination."

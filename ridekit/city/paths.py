@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ridekit.city.dijkstra import NEVER, Adjacency
+from ridekit.city.costs import NEVER, Adjacency
 from ridekit.city.hierarchy import Hierarchy, node_cost
 from ridekit.compiled import inlined, leaf
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ridekit.city.dijkstra import LOWER_HALF, NEVER, SHIFT
+from ridekit.city.costs import LOWER_HALF, NEVER, SHIFT
 from ridekit.compiled import leaf
 
 
@@ -32,6 +32,8 @@ def place(streets: Streets, stop: Any, segment: int, fraction: float) -> None:
     for door in range(2):
         if fraction == door:
             stop.in_cost[door] = stop.out_cost[door] = 0
+    if stop.in_cost[0] == stop.in_cost[1] == NEVER:  # a stop-only node: in by its entry, and out by its exit
+        stop.in_cost[0] = stop.out_cost[1] = 0
 
     first, second = stop.nodes[0], stop.nodes[1]
     points, xyz = streets.node_points, streets.node_xyz

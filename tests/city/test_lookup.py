@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ridekit as rk
-from ridekit.city import Network, hierarchy
+from ridekit.city import haversine_m, hierarchy
 from ridekit.city.legs import least_leg, leg, whole_leg
 from ridekit.city.paths import ARRIVED, NO_NODE, Walk, cost_to_stop, next_arc
 
@@ -23,14 +23,15 @@ def crowded_streets(seed, weight):
     time_s = rng.integers(3, size=len(tail))
     network = rk.RoadNetwork(rng.random((nodes, 2)) / 100, tail, head, time_s=time_s, weight=weight)
     segments = network.segments
-    return network, segments.at(rng.integers(len(segments), size=20), rng.choice([0, 1, *rng.random(3)], 20))
+    return network, segments.at(rng.integers(len(segments), size=8), rng.choice([0, 1, *rng.random(3)], 8))
 
 
 @pytest.mark.parametrize("hidden", [{}, WITHOUT_ROUTINGKIT], ids=["routingkit", "without"])
 @given(st.integers(0, 10**6), st.sampled_from(["length", "time"]), st.sampled_from([0, 100]), st.booleans())
 def test_the_lookup_gives_exactly_what_a_search_gives(hidden, seed, weight, table_nodes, forgetful):
     network, stops = crowded_streets(seed, weight)
-    searched = np.array(network.matrices(stops, stops))
+    routes = [[network.route(stops[a], stops[b]) for b in range(len(stops))] for a in range(len(stops))]
+    searched = np.array([[(route.length_m, route.duration_s) for route in row] for row in routes]).transpose(2, 0, 1)
     assert "hierarchy" not in vars(network)
     sizes = {"MAX_TABLE_NODES": table_nodes, "MAX_LABEL_COSTS": 64 if forgetful else 10**6}
     with pytest.MonkeyPatch.context() as patch, mock.patch.multiple(hierarchy, **sizes):
@@ -49,14 +50,11 @@ def test_straight_lines_are_looked_up_exactly_and_bounded_tightly():
     network = rk.StraightLines(circuity=2, speed_kph=36)
     points = (10, 44) + np.random.default_rng(0).random((30, 2)) / 10
     legs = network.lookup(points)
-    np.testing.assert_array_equal(legs.matrices(range(30), range(30)), network.matrices(points, points))
+    metres = 2 * haversine_m(points[:, None], points)
+    np.testing.assert_allclose(legs.matrices(range(30), range(30)), [metres, metres / 10])
+    assert network.route(points[0], points[1]).length_m == leg(legs, 0, 1)[0]
     shortfall = np.subtract(leg(legs, 0, 1), least_leg(legs, 0, 1))
     assert ((shortfall >= 0) & (shortfall < 0.01)).all()
-
-
-def test_any_other_network_gets_a_table():
-    network, points = rk.StraightLines(), [(0, 0), (0, 1)]
-    assert leg(Network.lookup(network, points), 0, 1) == tuple(np.ravel(network.legs(*points)))
 
 
 def test_nodes_are_stops():

@@ -1,5 +1,6 @@
 import pickle
 
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
@@ -109,12 +110,45 @@ def test_every_way_of_asking_gives_the_same_path(city):
     route = network.route(points[0], points[1])
     assert (route.length_m, route.duration_s) == tuple(both[:, 0, 1])
 
-    weights = both[int(network.weight == "time")]
-    limit = np.sort(weights.ravel())[weights.size // 2]
-    assert np.array_equal(network.matrices(points, points, limit=limit), np.where(weights <= limit, both, np.inf))
-
-    network.lookup(points)  # once prepared, it answers the calls below
     assert np.array_equal([network.distances(points, points), network.durations(points, points)], both)
-    assert np.array_equal(network.legs(points[rows], points[columns]), both.reshape(2, -1))
     assert np.array_equal(network.leg_lengths(points[rows], points[columns]), both[0].ravel())
     assert np.array_equal(pickle.loads(pickle.dumps(network)).distances(points, points), both[0])
+
+
+@pytest.mark.parametrize("network", [one_way_square(weight="time"), rk.StraightLines()], ids=["roads", "lines"])
+def test_half_the_speed_doubles_the_times_of_a_copy(network):
+    stops = network.snap(PLANE.to_lonlat([(200, 0), (1000, 300)]))
+    metres, seconds = network.matrices(stops, stops)
+    slow = network.with_speed(0.5)
+    assert np.array(slow.matrices(stops, stops)) == pytest.approx(np.array([metres, 2 * seconds]))
+    assert slow.route(stops[0], stops[1]).duration_s == pytest.approx(2 * seconds[0, 1])
+    assert np.array_equal(network.durations(stops, stops), seconds)
+    with pytest.raises(rk.InputError, match="speed factor is 0"):
+        network.with_speed(0)
+
+
+def test_stops_of_another_network_are_snapped_again():
+    points = PLANE.to_lonlat([(200, 0), (700, 0)])
+    other = RoadNetwork(PLANE.to_lonlat([(700, 0), (0, 0), (0, 9)]), [0, 1, 1, 2], [1, 0, 2, 1])
+    assert one_way_square().distances(other.snap(points[0]), points[1]) == pytest.approx(500, abs=0.01)
+
+
+@given(st.integers(0, 10**6), st.sampled_from(["length", "time"]))
+def test_a_path_begins_or_ends_at_a_stop_only_node_and_never_passes_one(seed, weight):
+    """Nodes 0 to 5 are a two-way ring, and 6 to 8 are stop-only, on short cuts across it."""
+    rng = np.random.default_rng(seed)
+    ring, stop_only = np.arange(6), np.tile([6, 7, 8], 2)
+    tail = np.r_[ring, np.roll(ring, 1), stop_only, rng.integers(6, size=6), 6]
+    head = np.r_[np.roll(ring, 1), ring, rng.integers(6, size=6), stop_only, 7]
+    values = np.r_[rng.integers(50, 99, 12), rng.integers(9, size=13)]
+    points = PLANE.to_lonlat(rng.uniform(0, 1000, (9, 2)))
+    network = RoadNetwork(points, tail, head, length_m=values, time_s=values, weight=weight, stop_only=stop_only)
+    for start in range(9):
+        graph = nx.MultiDiGraph()
+        graph.add_weighted_edges_from(arc for arc in zip(tail, head, values) if arc[0] < 6 or arc[0] == start)
+        best = nx.single_source_dijkstra_path_length(graph, start)
+        wanted = [best[end] for end in range(9)]
+        assert network.distances(points[start], points)[0].tolist() == wanted
+        assert [network.route(points[start], end).duration_s for end in points] == wanted
+    anywhere = network.snap(PLANE.to_lonlat(rng.uniform(0, 1000, (20, 2))), max_snap_m=np.inf)
+    assert network.with_speed(2).durations(anywhere, anywhere).max() < 1000

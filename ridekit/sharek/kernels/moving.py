@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ridekit.city import RoadNetwork
-from ridekit.city.dijkstra import LOWER_HALF, SHIFT
+from ridekit.city.costs import LOWER_HALF, NEVER, SHIFT
 from ridekit.city.hierarchy import Hierarchy
 from ridekit.city.legs import direct_cost, road_cost
 from ridekit.city.paths import ARRIVED, NO_NODE, Walk, cost_to_stop, next_arc
@@ -92,7 +92,7 @@ def _set_out(roads: Roads, driver: Any) -> None:
         way = int(goal.fraction < here.fraction)
     else:
         way = int(here.out_cost[0] + cost_to_stop(roads.hierarchy, here.nodes[0], goal) == driver.left)
-        if here.fraction == 1 - way:
+        if here.fraction == 1 - way or roads.streets.cost[here.segment, way] == NEVER:  # or at a stop-only node
             _turn(roads, driver, here.nodes[1 - way])
             return
     driver.step = 2 * here.segment + way

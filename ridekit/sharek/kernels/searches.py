@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ridekit.city import RoadNetwork
-from ridekit.city.dijkstra import LOWER_HALF, NEVER, SHIFT, Adjacency
+from ridekit.city.costs import LOWER_HALF, NEVER, SHIFT, Adjacency
 from ridekit.city.legs import direct_cost
 from ridekit.compiled import inlined, leaf
 
