@@ -66,22 +66,19 @@ def query_map(
     destination: Any,
     *,
     radius_m: float,
-    whole: bool = False,
 ) -> go.Figure:
     """A rider's trip and circle, with `drivers` (`Drivers.table` and a column `fate`) coloured by their fate.
 
-    Those who have a `wait_s` and a `price` show them under the pointer. `whole` frames all drivers, and not the query.
+    Those who have a `wait_s` and a `price` show them under the pointer.
     """
     route = network.route(origin, destination)
     points, start = lonlat(drivers), route.points[0]
     corners = Plane(*start).to_lonlat(radius_m * np.array([(-1, -1), (1, 1)]))
     frame = np.vstack([corners.clip(points.min(axis=0), points.max(axis=0)), route.points])
-    figure = base_map(title, network, around=points if whole else frame)
-    (west, east), (south, north) = figure.layout.xaxis.range, figure.layout.yaxis.range
-    shown = drivers[drivers["lon"].between(west, east) & drivers["lat"].between(south, north)]
+    figure = base_map(title, network, around=frame)
     add_circle(figure, start, radius_m)
     for fate, count in drivers["fate"].value_counts(sort=False).items():
-        rows = shown[shown["fate"] == fate]
+        rows = drivers[drivers["fate"] == fate]
         look: dict[str, Any] = {
             "size": 4 if fate == "phase I" else 6,
             "color": LINE_COLORS[str(fate)],

@@ -3,6 +3,5 @@
 from ridekit.sharek.drivers import Drivers
 from ridekit.sharek.generator import deal_trips, generate_trips
 from ridekit.sharek.query import Driver, Query
-from ridekit.sharek.trace import Trace, replay
 
-__all__ = ["Driver", "Drivers", "Query", "Trace", "deal_trips", "generate_trips", "replay"]
+__all__ = ["Driver", "Drivers", "Query", "deal_trips", "generate_trips"]

@@ -1,152 +1,84 @@
-"""The two sources of `ridekit.sharek.phases.Distances`: searches on the roads, and a table of given lengths."""
+"""Where a `Query` gets its lengths, in millimetres: searches on the roads, or a table. Drivers are numbered."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from ridekit.checks import InputError, check_range
+from ridekit.checks import InputError
 from ridekit.city.bounds import Bound, chord_m
 from ridekit.sharek.kernels.grid import within
 from ridekit.sharek.kernels.searches import SETTLED, Expansion, Search, bidirectional, expand
 from ridekit.sharek.table import DriverTable
 
-GIVEN = ["straight_pickup", "straight_return", "pickup", "return", "driver_trip"]
-BY_ROAD = ["pickup", "return"]
+KNOWN = ["straight_pickup", "straight_return", "driver_trip"]
 
 
-class SearchedDistances:
+class Searched:
     """Every length by road is a search of its own. The expansion counts as one search, however far it goes."""
 
     def __init__(self, bound: Bound, workspace: list[Search], table: DriverTable, rider: np.ndarray) -> None:
-        self.bound = bound
+        self.bound, self.table = bound, table
         self.out, self.back, self.spreading = workspace
-        self.rows = table.rows
-        self.grid = table.grid
         self.origin, self.destination = rider
-        self.searches = self.settled = 0
+        self.settled = 0
 
-    def everyone(self) -> np.ndarray:
-        return np.flatnonzero(self.rows["registered"])
+    def within(self, radius_mm: int) -> np.ndarray:
+        return np.sort(within(self.table.grid, self.table.rows, self.origin["xyz"], self.bound.radius_m(radius_mm))[0])
 
-    def in_circle(self, max_pickup: int) -> np.ndarray:
-        return np.sort(within(self.grid, self.rows, self.origin["xyz"], self.bound.radius_m(max_pickup))[0])
-
-    def straight_pickup(self, drivers: np.ndarray) -> np.ndarray:
-        return self._straight(self.rows["here"]["xyz"][drivers], self.origin)
-
-    def straight_return(self, drivers: np.ndarray) -> np.ndarray:
-        return self._straight(self.rows["goal"]["xyz"][drivers], self.destination)
-
-    def driver_trip(self, drivers: np.ndarray) -> np.ndarray:
-        return self.rows["trip_mm"][drivers]
+    def known(self, drivers: np.ndarray) -> np.ndarray:
+        """The lengths that take no search, in the order of `KNOWN`."""
+        rows = self.table.rows
+        pickups = chord_m(rows["here"]["xyz"][drivers], self.origin["xyz"])
+        returns = chord_m(rows["goal"]["xyz"][drivers], self.destination["xyz"])
+        return np.array([self.bound.least(pickups), self.bound.least(returns), rows["trip_mm"][drivers]], np.int64)
 
     def rider_trip(self) -> int:
         return self._search(self.origin, self.destination)
 
-    def pickup(self, driver: int) -> int:
-        return self._search(self.rows["here"][driver], self.origin)
+    def by_road(self, leg: str, driver: int) -> int:
+        row = self.table.rows[driver]
+        return (
+            self._search(row["here"], self.origin) if leg == "pickup" else self._search(self.destination, row["goal"])
+        )
 
-    def onward(self, driver: int) -> int:
-        return self._search(self.destination, self.rows["goal"][driver])
-
-    def nearest(self, drivers: np.ndarray, wanted: Callable[[], int]) -> Iterator[tuple[int, list[int]]]:
-        if not len(drivers):
-            return
-        search = self.spreading
-        expansion = Expansion.begin(search, self.origin, self.rows["here"][drivers])
-        self.searches += 1
-        while True:
-            pickup, count = expand(search, expansion, wanted())
-            self.settled += int(search.state[SETTLED])
-            search.state[SETTLED] = 0
-            if not count:
-                return
-            yield pickup, sorted(expansion.batch[:count].tolist())
-
-    def _straight(self, xyz: np.ndarray, stop: Any) -> np.ndarray:
-        return self.bound.least(chord_m(xyz, stop["xyz"])).astype(np.int64)
+    def nearest_first(self, drivers: np.ndarray) -> Iterator[tuple[int, int]]:
+        """The position in `drivers` of each in turn, with the pickup."""
+        expansion = Expansion.begin(self.spreading, self.origin, self.table.rows["here"][drivers])
+        for _ in drivers:
+            position, pickup = expand(self.spreading, expansion)
+            self.settled += int(self.spreading.state[SETTLED])
+            self.spreading.state[SETTLED] = 0
+            yield position, pickup
 
     def _search(self, start: Any, end: Any) -> int:
         length, settled = bidirectional(self.out, self.back, start, end)
-        self.searches += 1
         self.settled += settled
         return length
 
 
-@dataclass
-class GivenDistances:
-    """Lengths that are known beforehand, by driver. A look-up counts as a search that settles nothing.
+class Given:
+    """The lengths of `KNOWN`, ``pickup`` and ``return``, by driver. The last two may be NaN where never needed."""
 
-    A pickup or a return may be NaN if it is never needed. A driver with no pickup comes after all the others.
-    """
+    settled = 0
 
-    straight_pickups: np.ndarray
-    straight_returns: np.ndarray
-    pickups: np.ndarray
-    returns: np.ndarray
-    driver_trips: np.ndarray
-    trip: int
-    present: np.ndarray
-    searches: int = 0
-    settled: int = 0
+    def __init__(self, lengths: Mapping[str, np.ndarray], trip: int, present: Any = True) -> None:
+        self.lengths, self.trip, self.present = lengths, trip, present
 
-    def everyone(self) -> np.ndarray:
-        return np.flatnonzero(self.present)
+    def within(self, radius_mm: int) -> np.ndarray:
+        return np.flatnonzero(self.present & (self.lengths["straight_pickup"] <= radius_mm))
 
-    def in_circle(self, max_pickup: int) -> np.ndarray:
-        return np.flatnonzero(self.present & (self.straight_pickups <= max_pickup))
-
-    def straight_pickup(self, drivers: np.ndarray) -> np.ndarray:
-        return self.straight_pickups[drivers].astype(np.int64)
-
-    def straight_return(self, drivers: np.ndarray) -> np.ndarray:
-        return self.straight_returns[drivers].astype(np.int64)
-
-    def driver_trip(self, drivers: np.ndarray) -> np.ndarray:
-        return self.driver_trips[drivers].astype(np.int64)
+    def known(self, drivers: np.ndarray) -> np.ndarray:
+        return np.array([self.lengths[name][drivers] for name in KNOWN], np.int64)
 
     def rider_trip(self) -> int:
-        self.searches += 1
         return self.trip
 
-    def pickup(self, driver: int) -> int:
-        self.searches += 1
-        return _given("pickup", self.pickups, driver)
+    def by_road(self, leg: str, driver: int) -> int:
+        if np.isnan(self.lengths[leg][driver]):
+            raise InputError(f"The query needs the {leg} of the driver in row {driver}, which is missing. Fill it in.")
+        return int(self.lengths[leg][driver])
 
-    def onward(self, driver: int) -> int:
-        self.searches += 1
-        return _given("return", self.returns, driver)
-
-    def nearest(self, drivers: np.ndarray, wanted: Callable[[], int]) -> Iterator[tuple[int, list[int]]]:
-        self.searches += bool(len(drivers))
-        order = np.argsort(self.pickups[drivers], kind="stable")
-        starts = np.flatnonzero(np.diff(self.pickups[drivers[order]], prepend=np.nan) != 0).tolist()
-        for start, stop in zip(starts, [*starts[1:], len(order)]):
-            if batch := [position for position in order[start:stop].tolist() if position < wanted()]:
-                yield _given("pickup", self.pickups, drivers[batch[0]]), batch
-
-
-def given_distances(lengths: pd.DataFrame, rider_trip: float) -> GivenDistances:
-    """A user's table of lengths, checked, in whole millionths of its unit."""
-    missing = [name for name in GIVEN if name not in lengths or (name not in BY_ROAD and lengths[name].isna().any())]
-    if missing:
-        raise InputError(f"lengths lacks {', '.join(missing)}. Give the columns {', '.join(GIVEN)}.")
-    check_range("rider_trip", rider_trip, 0, 1e9)
-    given = np.rint(1e6 * lengths[GIVEN].to_numpy(float).T)
-    if (too_long := (given[:2] > given[2:4]).any(axis=0)).any():
-        raise InputError(
-            f"Driver {lengths.index[too_long].tolist()[0]!r} has a straight line longer than the way by road, so the "
-            "pruning would be wrong. Check that the columns are not swapped."
-        )
-    straight_pickups, straight_returns, pickups, returns, driver_trips = given
-    trip, present = round(1e6 * rider_trip), np.ones(len(lengths), bool)
-    return GivenDistances(straight_pickups, straight_returns, pickups, returns, driver_trips, trip, present)
-
-
-def _given(name: str, lengths: np.ndarray, driver: int) -> int:
-    if np.isnan(lengths[driver]):
-        raise InputError(f"The query needs the {name} of the driver in row {driver}, which is missing. Fill it in.")
-    return int(lengths[driver])
+    def nearest_first(self, drivers: np.ndarray) -> Iterator[tuple[int, int]]:
+        for position in np.argsort(self.lengths["pickup"][drivers], kind="stable"):
+            yield position, self.by_road("pickup", drivers[position])

@@ -11,11 +11,10 @@ from numpy.typing import ArrayLike
 
 from ridekit.checks import DataWarning, InputError, check_range
 from ridekit.city import Network, RoadNetwork, Stops, StraightLines, Trips
-from ridekit.sharek import phases
+from ridekit.sharek.distances import Given, Searched
 from ridekit.sharek.query import Query
 from ridekit.sharek.table import DriverTable
 from ridekit.sharek.tariff import Tariff
-from ridekit.sharek.trace import Trace
 from ridekit.sharek.traffic import RoadTraffic, StraightTraffic
 
 
@@ -148,34 +147,24 @@ class Drivers:
         offers.insert(0, "rider", np.repeat(np.arange(len(found)), [len(skyline) for skyline in found]))
         return offers
 
-    def explain(
-        self, origin: Any, destination: Any, *, max_wait_s: float = 300, max_price: float = 5, variant: str = "SHAREK"
-    ) -> Trace:
-        """Answer one rider as the paper does, with Dijkstra's algorithm, and keep a record of the work.
-
-        `variant` is ``SHAREK`` or a baseline: ``Pure-SP``, ``ETP+SP``, ``ETP+ECP+SP`` or ``No-Skyline``. The last
-        returns every driver within the limits, and the others what `match` returns. All need the paper's model, in
-        which waits follow lengths: one `speed_kph`, and a network whose weight is ``length``.
-        """
-        distances = self._distances(origin, destination)
-        return Trace(distances, self._table.ids, self._tariff, max_wait_s, max_price, variant)
-
     def query(self, origin: Any, destination: Any, *, max_wait_s: float = 300, max_price: float = 5) -> Query:
         """One rider's request, for an algorithm of your own to answer, as the notebook's does.
 
-        It needs the paper's model, like `explain`, and is valid until the drivers change.
+        It is valid until the drivers change. It needs the paper's model, in which waits follow lengths: one
+        `speed_kph`, and a network whose weight is ``length``.
         """
         return Query(self._distances(origin, destination), self._table.ids, *self._tariff.limits(max_wait_s, max_price))
 
     def count_candidates(
         self, origin: Any, destination: Any, *, max_wait_s: float = 300, max_price: float = 5
     ) -> tuple[int, int]:
-        """How many drivers are left after phase I of `explain`, and after phase II, without the cost of phase III."""
-        distances, limits = self._distances(origin, destination), self._tariff.limits(max_wait_s, max_price)
-        near = distances.in_circle(limits[0])
-        return len(near), len(phases.prune_by_price(distances, near, distances.rider_trip(), limits[1]))
+        """How many drivers the paper's phase I leaves, and its phase II, without the cost of phase III."""
+        source = self._distances(origin, destination)
+        max_pickup_mm, max_price_mm = self._tariff.limits(max_wait_s, max_price)
+        pickup, onward, driver_trip = source.known(source.within(max_pickup_mm))
+        return len(pickup), int((pickup + 2 * source.rider_trip() + onward - driver_trip <= max_price_mm).sum())
 
-    def _distances(self, origin: Any, destination: Any) -> phases.Distances:
+    def _distances(self, origin: Any, destination: Any) -> Searched | Given:
         if isinstance(self.network, RoadNetwork) and (self.network.weight != "length" or self.speed_kph is None):
             raise InputError(
                 f"The network's weight is {self.network.weight!r} and speed_kph is {self.speed_kph}, but the paper's "

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ridekit.sharek.distances import given_distances
-from ridekit.sharek.phases import Distances
-from ridekit.sharek.tariff import AS_GIVEN
+from ridekit.checks import InputError, check_range
+from ridekit.sharek.distances import KNOWN, Given, Searched
+from ridekit.sharek.tariff import NO_LIMIT, Tariff
 
 MM_A_KM = 1e6
 
@@ -30,58 +30,73 @@ class Query:
     Each length by road is a search of its own, by bidirectional Dijkstra, and `work` counts them.
     """
 
-    def __init__(self, distances: Distances, ids: Sequence[Hashable], max_pickup_mm: int, max_price_mm: int) -> None:
-        self._distances, self._ids = distances, ids
+    def __init__(
+        self, source: Searched | Given, ids: Sequence[Hashable], max_pickup_mm: int, max_price_mm: int
+    ) -> None:
+        self._source, self._ids = source, ids
+        self._searches = 0
         self.max_pickup = max_pickup_mm / MM_A_KM
         self.max_price = max_price_mm / MM_A_KM
 
     @classmethod
     def given(cls, lengths: pd.DataFrame, *, rider_trip: float, max_pickup: float, max_price: float) -> "Query":
-        """A query on a table of distances, with the columns that `replay` takes."""
-        return cls(
-            given_distances(lengths, rider_trip), lengths.index.tolist(), *AS_GIVEN.limits(max_pickup, max_price)
+        """A query on a table with a row a driver: straight_pickup, straight_return, pickup, return and driver_trip."""
+        names = [*KNOWN, "pickup", "return"]
+        if missing := [name for name in names if name not in lengths or (name in KNOWN and lengths[name].hasnans)]:
+            raise InputError(f"lengths lacks {', '.join(missing)}. Give the columns {', '.join(names)}.")
+        check_range("rider_trip", rider_trip, 0, 1e9)
+        too_long = (lengths["straight_pickup"] > lengths["pickup"]) | (lengths["straight_return"] > lengths["return"])
+        if too_long.any():
+            raise InputError(
+                f"Driver {too_long.idxmax()!r} has a straight line longer than the way by road, so the pruning would "
+                "be wrong. Check that the columns are not swapped."
+            )
+        source = Given(
+            dict(zip(names, np.rint(MM_A_KM * lengths[names].to_numpy(float).T))), round(MM_A_KM * rider_trip)
         )
+        return cls(source, lengths.index.tolist(), *Tariff(MM_A_KM, 1).limits(max_pickup, max_price))
 
     def everyone(self) -> list[Driver]:
         """All the drivers, in order of registration."""
-        return self._drivers(self._distances.everyone())
+        return self.near(NO_LIMIT / MM_A_KM)
 
     def near(self, radius: float) -> list[Driver]:
         """The drivers within a straight `radius` of the rider: a range query on the grid of 32 x 32 cells."""
-        return self._drivers(self._distances.in_circle(round(radius * MM_A_KM)))
+        rows = self._source.within(round(radius * MM_A_KM))
+        lengths = (self._source.known(rows) / MM_A_KM).tolist()
+        return [Driver(row, self._ids[row], *km) for row, *km in zip(rows.tolist(), *lengths)]
 
     @cached_property
     def rider_trip(self) -> float:
         """The rider's own way by road, which is searched for once."""
-        return self._distances.rider_trip() / MM_A_KM
+        return self._searched(self._source.rider_trip())
 
     def pickup(self, driver: Driver) -> float:
         """By road from the driver to the rider."""
-        return self._distances.pickup(driver.row) / MM_A_KM
+        return self._searched(self._source.by_road("pickup", driver.row))
 
     def onward(self, driver: Driver) -> float:
         """The return: by road from the rider's destination to the driver's."""
-        return self._distances.onward(driver.row) / MM_A_KM
+        return self._searched(self._source.by_road("return", driver.row))
 
     def nearest_first(self, table: list[Driver]) -> Iterator[tuple[Driver, float]]:
         """Each driver and their pickup, as one search that spreads out from the rider meets them.
 
         The caller may remove drivers from `table` meanwhile. Those are passed over, and the search ends with the last.
         """
-        listed = list(table)
-        rows = np.array([driver.row for driver in listed], np.int64)
-        for pickup_mm, positions in self._distances.nearest(rows, lambda: len(listed)):
-            for position in positions:
-                if listed[position] in table:
-                    yield listed[position], pickup_mm / MM_A_KM
+        if not (listed := list(table)):
+            return
+        self._searches += 1
+        for position, pickup_mm in self._source.nearest_first(np.array([driver.row for driver in listed])):
+            if listed[position] in table:
+                yield listed[position], pickup_mm / MM_A_KM
             if not table:
                 return
 
     def work(self) -> dict[str, int]:
         """The shortest-path `searches` so far, and the nodes that they `settled`."""
-        return {"searches": self._distances.searches, "settled": self._distances.settled}
+        return {"searches": self._searches, "settled": self._source.settled}
 
-    def _drivers(self, rows: np.ndarray) -> list[Driver]:
-        known = self._distances.straight_pickup, self._distances.straight_return, self._distances.driver_trip
-        lengths = [(length(rows) / MM_A_KM).tolist() for length in known]
-        return [Driver(row, self._ids[row], *km) for row, *km in zip(rows.tolist(), *lengths)]
+    def _searched(self, length_mm: int) -> float:
+        self._searches += 1
+        return length_mm / MM_A_KM

@@ -26,16 +26,11 @@ class Tariff(NamedTuple):
         wait, price = float(max_wait_s) * self.units_a_second, float(max_price) / self.price_per_km * 1e6
         return int(min(wait + ROUNDING, NO_LIMIT)), int(min(price + ROUNDING, NO_LIMIT))
 
-    def wait_s(self, wait: Any) -> Any:
-        return wait / self.units_a_second
-
-    def price(self, price_mm: Any) -> Any:
-        return price_mm * self.price_per_km / 1e6
-
     def offers(self, found: np.ndarray, ids: Sequence[Hashable]) -> pd.DataFrame:
         """The user's table, from rows of wait, price and driver."""
+        wait_s, price = found[:, 0] / self.units_a_second, found[:, 1] * self.price_per_km / 1e6
         chosen = _column([ids[row] for row in found[:, 2].tolist()])
-        offers = pd.DataFrame({0: chosen, 1: self.wait_s(found[:, 0]), 2: self.price(found[:, 1])}, copy=False)
+        offers = pd.DataFrame({0: chosen, 1: wait_s, 2: price}, copy=False)
         offers.columns = COLUMNS.view()  # building an index of names anew would take as long as the match
         return offers
 
@@ -45,7 +40,3 @@ def _column(ids: list[Hashable]) -> Any:
     if not ids:
         return np.empty(0, object)
     return pd.array(ids, dtype=TEXT) if all(isinstance(one, str) for one in ids) else ids
-
-
-AS_GIVEN = Tariff(1e6, 1)
-"""For a table of distances, whose waits and prices are in the unit of its lengths."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from ridekit.city import RoadNetwork, Stops, StraightLines
 from ridekit.city.snapping import RoadStops
-from ridekit.sharek.distances import GivenDistances, SearchedDistances
+from ridekit.sharek.distances import Given, Searched
 from ridekit.sharek.kernels import moving
 from ridekit.sharek.kernels.searches import Search
 from ridekit.sharek.kernels.skyline import Limits, measure_trips, skyline
@@ -63,12 +63,12 @@ class RoadTraffic(Traffic):
         moving.drive(self.roads, rows, float(seconds * self.units_a_second), arrived)
         return arrived
 
-    def distances(self, table: DriverTable, rider: np.ndarray) -> SearchedDistances:
+    def distances(self, table: DriverTable, rider: np.ndarray) -> Searched:
         if len(table.rows) > self._room:
             self._room = 2 * len(table.rows)
             ways = True, False, False  # the two sides of a bidirectional search, and the expansion
             self._searches = [Search.of(self.network, forward=way, drivers=self._room) for way in ways]
-        return SearchedDistances(self.legs.least_mm, self._searches, table, rider)
+        return Searched(self.legs.least_mm, self._searches, table, rider)
 
 
 class StraightTraffic(Traffic):
@@ -88,21 +88,15 @@ class StraightTraffic(Traffic):
         measure_trips(self.legs, rows)
         return rows["registered"] & (share == 1)
 
-    def distances(self, table: DriverTable, rider: np.ndarray) -> GivenDistances:
+    def distances(self, table: DriverTable, rider: np.ndarray) -> Given:
         """The pruning takes `circuity` for the unknown bends of a road, and bounds lengths without it."""
         rows = table.rows
         origin, destination = rider["point"]
         pickups = self._millimetres(rows["here"]["point"], origin)
         returns = self._millimetres(destination, rows["goal"]["point"])
-        return GivenDistances(
-            straight_pickups=pickups // self.network.circuity,
-            straight_returns=returns // self.network.circuity,
-            pickups=pickups,
-            returns=returns,
-            driver_trips=rows["trip_mm"],
-            trip=self._millimetres(origin, destination).item(),
-            present=rows["registered"].copy(),
-        )
+        lengths = {"pickup": pickups, "return": returns, "driver_trip": rows["trip_mm"]}
+        lengths |= {f"straight_{leg}": lengths[leg] // self.network.circuity for leg in ("pickup", "return")}
+        return Given(lengths, self._millimetres(origin, destination).item(), rows["registered"].copy())
 
     def _millimetres(self, origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
         return np.rint(1000 * self.network.distances(origins, destinations)).astype(np.int64).ravel()

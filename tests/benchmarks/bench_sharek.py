@@ -8,7 +8,6 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 import ridekit as rk
-from ridekit.sharek.phases import pareto
 from tests.benchmarks.harness import Growth, Result, peak_memory_gb, timed
 
 RIDERS, SPEED_KPH = 1000, 40
@@ -38,6 +37,14 @@ class TwoSearches:
         onward = csgraph.dijkstra(self.graph, indices=destination, limit=max(limit, 0), min_only=True)
         price = pickup + 2 * min(around[destination], onward[origin]) + onward[self.goal[near]] - self.trip[near]
         return pareto(np.column_stack([pickup, price, near])[price <= max_price])
+
+
+def pareto(offers):
+    """The rows of (wait, price, driver) that no other beats in wait or price without losing in the other, by wait."""
+    offers = offers[np.lexsort(offers.T[::-1])]
+    cheapest = np.minimum.accumulate(offers[:, 1])
+    first_at_that_price = np.searchsorted(-cheapest, -cheapest)
+    return offers[(offers[:, 1] == cheapest) & (offers[:, 0] == offers[first_at_that_price, 0])]
 
 
 def snapped(network, trips):
@@ -77,25 +84,22 @@ def benchmarks():
     trips = rk.sharek.generate_trips(network, 100_000, length_scale_m=5000, seed=0)
     riders = snapped(network, rk.sharek.generate_trips(network, RIDERS, length_scale_m=2000, seed=1))
 
-    drivers, ours_s = timed(lambda: rk.sharek.Drivers(trips[:20_000], network), 1)
-    remaining_m = drivers.table()["remaining_m"].to_numpy()
-    baseline, baseline_s = timed(lambda: TwoSearches(network, trips[:20_000], remaining_m), 1)
-    what = "Prepare San Francisco, and register 10,000 drivers"
-    yield Result(what, ours_s, "a scipy matrix, given the trip lengths", baseline_s)
+    drivers = rk.sharek.Drivers(trips[:20_000], network)
+    baseline = TwoSearches(network, trips[:20_000], drivers.table()["remaining_m"].to_numpy())
 
     for max_wait_s, max_price in LIMITS:
         seconds = side_by_side(drivers, baseline, *riders, max_wait_s, max_price)
         setting = f"{max_wait_s // 60} min, ${max_price}, {len(seconds) / RIDERS:.0%} answered"
-        for name, share in ("median", 0.5), ("99th percentile", 0.99):
-            ours_s, baseline_s = np.quantile(seconds, share, axis=0)
-            what = f"`match` among 10,000 drivers, {setting}: {name}"
-            yield Result(what, ours_s, "two bounded scipy searches", baseline_s, 10)
+        ours_s, baseline_s = np.median(seconds, axis=0)
+        yield Result(
+            f"`match` among 10,000 drivers, {setting}: median", ours_s, "two bounded scipy searches", baseline_s, 10
+        )
     yield from growth(drivers, trips, riders)
 
 
 def growth(few, trips, riders):
     many = rk.sharek.Drivers(trips, few.network)
-    for max_wait_s, max_price in LIMITS:
+    for max_wait_s, max_price in LIMITS[1:]:
         limits = {"max_wait_s": max_wait_s, "max_price": max_price}
         _, few_s = timed(partial(few.match_many, *riders, **limits), 2)
         _, many_s = timed(partial(many.match_many, *riders, **limits), 2)

@@ -100,14 +100,15 @@ def test_pisas_one_way_streets_get_the_brute_force_skyline():
     for request in zip(points[::2], points[1::2]):
         expected = definition.skyline(drivers, *request, 600, 25)
         assert expected and rows(drivers.match(*request, max_wait_s=600, max_price=25)) == expected
-        assert rows(drivers.explain(*request, max_wait_s=600, max_price=25).answer()) == expected
+        offers = definition.paper.sharek(drivers.query(*request, max_wait_s=600, max_price=25))
+        assert [one.trip_id for one in offers] == [one[0] for one in expected]
 
 
 @pytest.mark.parametrize("network", [street(), rk.StraightLines()])
 def test_no_drivers_or_no_riders_give_an_empty_table(network):
     for trips in None, trips_table([], []):
         drivers = rk.sharek.Drivers(trips, network)
-        assert drivers.match(at(0), at(1000)).shape == drivers.explain(at(0), at(1000)).answer().shape == (0, 3)
+        assert drivers.match(at(0), at(1000)).shape == (0, 3) and not drivers.query(at(0), at(1000)).everyone()
         assert drivers.advance(10) == [] and drivers.table().empty
     assert list(on_street([(2, 8)], network).match_many([], [])) == ["rider", "trip_id", "wait_s", "price"]
 
@@ -156,8 +157,7 @@ def test_riders_and_stops_on_the_way_are_counted_in_a_warning():
         (lambda drivers: drivers.add(ANOTHER.assign(role="Rider")), "Did you mean 'rider'"),
         (lambda drivers: drivers.remove("d9"), "No driver 'd9'"),
         (lambda drivers: drivers.advance(-1), "seconds is -1"),
-        (lambda drivers: drivers.explain(at(0), at(1000), variant="ETP"), "Did you mean 'ETP\\+SP'"),
-        (lambda _: on_street([], street(weight="time")).explain(at(0), at(1000)), "weight='length'"),
+        (lambda _: on_street([], street(weight="time")).query(at(0), at(1000)), "weight='length'"),
     ],
 )
 def test_bad_input_is_refused_and_changes_nothing(call, message):

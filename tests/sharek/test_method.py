@@ -2,6 +2,7 @@
 
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import ridekit as rk
 from ridekit.city import lonlat
@@ -13,9 +14,10 @@ paper = method("sharek")
 
 
 @settings(max_examples=100)
-@given(cities(kinds=("length", "length", "straight"), speeds=(36, 40)))
-def test_the_notebooks_methods_give_the_answers_and_counts_of_the_engine(city):
+@given(cities(kinds=("length", "length", "straight"), speeds=(36, 40)), st.sampled_from([0, 15]))
+def test_the_notebooks_methods_give_the_answers_and_counts_of_the_engine(city, seconds):
     drivers, requests = city
+    drivers.advance(seconds)
     for origin, destination, max_wait_s, max_price in requests:
         limits = {"max_wait_s": max_wait_s, "max_price": max_price}
         fast = drivers.match(origin, destination, **limits).set_index("trip_id")["price"].to_dict()

@@ -5,6 +5,7 @@ import pandas as pd
 
 import ridekit as rk
 from tests.sharek.cases import awkward_network, awkward_points, trips_table
+from tests.sharek.definition import paper
 
 
 def a_day(seed):
@@ -14,7 +15,9 @@ def a_day(seed):
     origins, destinations = awkward_points(rng, network, 60).reshape(2, 30, 2)
     drivers = rk.sharek.Drivers(trips_table(origins, destinations), network)
     drivers.advance(25)
-    work = drivers.explain(origins[0], destinations[1], variant="Pure-SP").summary()
+    query = drivers.query(origins[0], destinations[1])
+    paper.exhaustive(query, query.everyone())
+    work = query.work()
     return drivers.table(), drivers.match_many(origins, destinations), pd.DataFrame({"settled": [work["settled"]]})
 
 

@@ -56,8 +56,6 @@ class Expansion(NamedTuple):
     """For each node, the first of the drivers' doors there (2 x driver + door), or -1. `next_door` chains the rest."""
     next_door: np.ndarray
     met: np.ndarray
-    batch: np.ndarray
-    """The drivers whom `expand` met last."""
 
     @classmethod
     def begin(cls, search: Search, rider: Any, drivers: np.ndarray) -> "Expansion":
@@ -66,7 +64,6 @@ class Expansion(NamedTuple):
             first_door=np.full(len(search.label), -1, np.int32),
             next_door=np.empty(2 * len(drivers), np.int32),
             met=np.zeros(len(drivers), bool),
-            batch=np.empty(len(drivers), np.int64),
         )
         _begin_expansion(search, expansion, rider)
         return expansion
@@ -165,27 +162,22 @@ def _begin_expansion(search: Search, expansion: Expansion, rider: Any) -> None:
 
 
 @leaf
-def expand(search: Search, expansion: Expansion, wanted: int) -> tuple[int, int]:
-    """Go on to the next pickup among the first `wanted` drivers. Give it, and how many drivers have it."""
-    pickup = count = 0
-    while search.state[SIZE] and (not count or search.heap[0] >> SHIFT == pickup):
+def expand(search: Search, expansion: Expansion) -> tuple[int, int]:
+    """Go on to the next driver, of whom there must be one. Give their position, and their pickup."""
+    while True:
         length, node = _pop(search.heap, search.state)
         driver = node - len(search.label)
         if driver >= 0:
-            if driver < wanted and not expansion.met[driver]:
-                pickup = length
+            if not expansion.met[driver]:
                 expansion.met[driver] = True
-                expansion.batch[count] = driver
-                count += 1
+                return driver, length
         elif length + search.state[BASE] == search.label[node]:
             _settle(search, node, length, search, 0)
             link = expansion.first_door[node]
             while link >= 0:
                 driver, door = divmod(link, 2)
-                if driver < wanted:
-                    _push_driver(search, driver, length + (expansion.drivers[driver].out_cost[door] >> SHIFT))
+                _push_driver(search, driver, length + (expansion.drivers[driver].out_cost[door] >> SHIFT))
                 link = expansion.next_door[link]
-    return pickup, count
 
 
 @inlined
