@@ -31,7 +31,7 @@ def test_after_init_every_link_in_the_notebooks_lies_inside_jupyterlabs_root(tmp
 def test_init_copies_the_notebooks_and_never_overwrites_an_edit(tmp_path, capsys):
     assert main(["init", str(tmp_path)]) == main(["init", str(tmp_path)]) == 0
     notebooks = sorted(tmp_path.glob("notebooks/*.ipynb"))
-    assert [short_name(path) for path in notebooks] == ["overview", *PAPERS, "your_city", "fleet"]
+    assert [short_name(path) for path in notebooks] == ["overview", *PAPERS, "your_city", "fleet", "scenarios"]
     notebooks[1].write_text("my edit")
     assert main(["init", str(tmp_path)]) == 2
     assert "differs" in capsys.readouterr().err

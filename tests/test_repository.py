@@ -6,6 +6,8 @@ import re
 import tomllib
 from pathlib import Path
 
+import nbformat
+import papermill
 import pytest
 import yaml
 
@@ -13,13 +15,16 @@ import ridekit as rk
 from ridekit.workbook.catalog import PAPERS, short_name
 from ridekit.workbook.claims import COLUMNS
 from ridekit.workbook.findings import NOT_RECORDED
-from tools.pages import refreshed_pages
 from ridekit.workbook.parameters import read_parameters
+from ridekit.workbook.report import Prose
+from tools.findings import PROSE, sections
+from tools.pages import refreshed_pages
 
 ROOT = Path(__file__).parents[1]
 NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-LAYERS = [["cli"], ["workbook"], ["dispatch"], ["compare"], list(PAPERS), ["optimize"], ["plots"], ["data"], ["city"]]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/**/*.md"))]
+LAYERS = [["cli"], ["workbook"], ["dispatch", "compare"], ["plans"], list(PAPERS), ["optimize"], ["plots"]]
+LAYERS += [["data"], ["city"]]
 LAYERS += [["checks", "compiled", "folders", "growing"]]
 MACHINE_PATH = re.compile(r"/(home|root|tmp|Users|work)/")
 
@@ -49,7 +54,7 @@ def test_a_recorded_run_holds_only_what_may_be_published(name):
     allowed |= {f"tables/{table}.csv" for table, about in run.info["tables"].items() if about["publish"]}
     allowed |= {f"figures/{figure}.json" for figure, about in run.info["figures"].items() if about.get("aggregates")}
     assert {path.relative_to(run.folder).as_posix() for path in run.folder.rglob("*") if path.is_file()} == allowed
-    assert run.info["data"] == ("paper" if name in PAPERS else "own")
+    assert run.info["data"] == "paper"
     assert not MACHINE_PATH.search(json.dumps(run.info))
     individual = {"track_id", "person_id", "taxi_id", "user", "lon", "lat"}
     if name != "ordered_stops":  # its paths are printed in the paper
@@ -91,11 +96,33 @@ def test_a_committed_notebook_is_small_clean_and_parameterised(path):
     assert path.stat().st_size < 2_000_000
     assert "widgets" not in notebook["metadata"]
     assert not MACHINE_PATH.search(json.dumps(texts))
-    assert NOT_RECORDED not in json.dumps(texts)
+    assert NOT_RECORDED not in json.dumps(notebook["cells"])
     assert not [output for output in outputs if output.get("name") == "stderr"]
     assert list(read_parameters(path))[:3] == ["data", "seed", "out_dir"]
     if short_name(path) in PAPERS:
         assert f"../figures/{short_name(path)}/" in json.dumps(notebook["cells"])
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=name_of)
+def test_papermill_knows_every_parameter(path):
+    assert list(papermill.inspect_notebook(path)) == list(read_parameters(path))
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=name_of)
+def test_every_equation_can_be_shown_in_a_report(path):
+    prose = Prose(path.parent, trusted=True)
+    page = "".join(prose.markdown(cell.source) for cell in nbformat.read(path, 4).cells if cell.cell_type == "markdown")
+    assert re.findall(r"\\[a-z]{2,}", re.sub("<pre.*?</pre>", "", page, flags=re.S)) == []
+
+
+@pytest.mark.parametrize(
+    "path", [path for path in NOTEBOOKS if (PROSE / f"{short_name(path)}.md").exists()], ids=name_of
+)
+def test_the_findings_stand_before_any_code_and_are_those_of_the_record(path):
+    cells = nbformat.read(path, 4).cells
+    tagged = [number for number, cell in enumerate(cells) if "recorded" in cell.metadata.get("tags", [])]
+    assert [cells[number].source for number in tagged] == sections(short_name(path)), "run make notebooks"
+    assert tagged[0] == 1 and cells[0].cell_type == "markdown"
 
 
 @pytest.mark.parametrize("path", [*PAGES, *NOTEBOOKS], ids=name_of)

@@ -10,15 +10,30 @@ from pathlib import Path
 import nbformat
 
 import ridekit as rk
-from ridekit.workbook.catalog import find_notebook
+from ridekit.workbook.catalog import PAPERS, find_notebook
 from ridekit.workbook.findings import HEADINGS, headlines, markdown_table
 from ridekit.workbook.stored import write_info
 
 PROSE = Path(__file__).with_name("prose")
 
 
+def scorecard(top: str = "") -> str:
+    """Each paper's sentence, and then all their headlines. `top` leads from the page to the top of the checkout."""
+    runs = {name: rk.recorded(name).run for name in PAPERS}
+    links = {name: f"[{name}]({top}notebooks/{find_notebook(name).name})" for name in runs}
+    sentences = [f"- **{links[name]}.** {run.info['finding']}" for name, run in runs.items()]
+    rows = [
+        [f"[{name}]({top}figures/{name}/headline_readings.png)", *row]
+        for name in runs
+        for row in headlines(runs[name]).to_numpy()
+    ]
+    return "\n".join([*sentences, "", markdown_table(["notebook", *HEADINGS], rows)])
+
+
 def sections(name: str) -> list[str]:
     """The text that each ``recorded`` cell of a notebook should have."""
+    if name == "overview":
+        return [(PROSE / "overview.md").read_text("utf-8").replace("{scorecard}", scorecard("../")).strip()]
     record = rk.recorded(name)
     table = markdown_table(HEADINGS, headlines(record.run).to_numpy())
     filled = table.join(map(record.fill, (PROSE / f"{name}.md").read_text("utf-8").split("{headlines}")))
@@ -35,6 +50,8 @@ def write_findings(name: str) -> None:
     for cell, text in zip(cells, texts, strict=True):
         cell.source = text
     nbformat.write(notebook, path)
+    if name == "overview":
+        return
     sentence = next(paragraph for paragraph in texts[0].split("\n\n") if not paragraph.startswith("#"))
     record = rk.recorded(name).run
     write_info(record.folder, record.info | {"finding": " ".join(sentence.replace("**", "").split())})

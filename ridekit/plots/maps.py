@@ -99,6 +99,7 @@ def with_subtitle(figure: go.Figure, text: str) -> go.Figure:
     figure.layout.title.text += "".join(f'<br><span style="font-size: 13px">{line}</span>' for line in lines)
     figure.layout.title.pad.t = 26
     figure.layout.margin.t = 42 + 20 * len(lines)
+    figure.layout.height += 20 * (len(lines) - 1)  # so that the map keeps its size from one answer to the next
     return figure
 
 

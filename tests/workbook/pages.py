@@ -21,9 +21,10 @@ PLOT = "document.querySelector('.ridekit-viewer .js-plotly-plot')"
 
 
 class Page:
-    def __init__(self, browser, address):
+    def __init__(self, browser, address, width=1280, height=720):
         self.browser = browser
-        browser.send("Emulation.setDeviceMetricsOverride", width=1300, height=1100, deviceScaleFactor=1, mobile=False)
+        screen = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+        browser.send("Emulation.setDeviceMetricsOverride", **screen)
         browser.send("Emulation.setFocusEmulationEnabled", enabled=True)
         browser.send("Page.navigate", url=address)
 
@@ -34,7 +35,7 @@ class Page:
         deadline = time.monotonic() + patience_s
         while not (found := self.value(expression)):
             assert time.monotonic() < deadline, f"The page never had {expression}"
-            time.sleep(0.02)
+            time.sleep(0.1)
         return found
 
     def box(self, selector):
@@ -66,17 +67,17 @@ class Page:
         self.wait_for(f"{cells}.every(cell => cell.model.executionState !== 'running')")
         errors = f"{cells}.flatMap(cell => cell.model.outputs?.toJSON() ?? []).filter(output => output.evalue)"
         assert self.value(errors) == []
-        explorer = f"{cells}.findIndex(cell => cell.model.sharedModel.source.includes('run.explore('))"
+        explorer = f"{cells}.findIndex(cell => cell.model.sharedModel.source.includes('.explore('))"
         self.value(f"jupyterapp.shell.currentWidget.content.scrollToItem({explorer}, 'start')")
         self.wait_for(f"{PLOT}?.querySelector('.gtitle')")
         for _ in range(3):  # the cells above take their sizes meanwhile
-            self.value(f"{PLOT}.scrollIntoView({{block: 'center'}})")
+            self.value("document.querySelector('[data-explorer]').scrollIntoView({block: 'start'})")
             time.sleep(1)
 
 
 @contextmanager
-def jupyterlab(browser, notebook, home):
-    """`notebook`, run to its end in a JupyterLab that keeps its files in `home` and asks nothing of the internet."""
+def jupyterlab(browser, notebook, home, slowed=1):
+    """`notebook`, set running in a JupyterLab that keeps its files in `home` and asks nothing of the internet."""
     folders = [
         "JUPYTER_RUNTIME_DIR",
         "JUPYTER_DATA_DIR",
@@ -96,6 +97,7 @@ def jupyterlab(browser, notebook, home):
         page = Page(browser, f"{about['url']}lab/tree/{notebook.name}?token={about['token']}")
         session = "window.jupyterapp?.shell?.currentWidget?.sessionContext"
         page.wait_for(f"{session}?.kernelDisplayStatus === 'idle'")
+        browser.send("Emulation.setCPUThrottlingRate", rate=slowed)
         page.value("void jupyterapp.commands.execute('notebook:run-all-cells')")
         page.wait_for(f"{session}.kernelDisplayStatus === 'busy'")
         yield page
