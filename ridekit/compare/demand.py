@@ -1,190 +1,94 @@
 """The trips as the methods see them: arrays of stops, each with the window that the common limits give it."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
+from itertools import chain
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from ridekit.city import Legs, Network, Stops, Trips
-from ridekit.compare.inputs import Limits
+from ridekit.city import Network, Trips, lonlat
+from ridekit.compare.kernels.timetable import Rules, fill_timetables
+from ridekit.plans import Terms, wanted_stops
 
-ROUNDING_S = 0.02  # the packages round their legs, and must not find a lone driver late
-
-_STOP_FIELDS = "stops", "opens_s", "closes_s", "alone_at_s", "leg_s"
-_TRIP_FIELDS = "alone_m", "max_ride_s", "person", "party", "spare_seats", "role", "hurried"
+MAX_STOPS = 8  # two such trips can be merged in 3,003 orders, and each is tried
 
 Car = list[int]
-"""A car's route, as rows of `Demand.stops`. It starts and ends with its driver's own trip."""
+"""A car's route, as numbers of `Demand.rows`. It starts and ends with its driver's own trip."""
 
 
-@dataclass(frozen=True)
 class Demand:
-    """Trips are numbered in order of departure, and times are seconds since `epoch`."""
+    """Trips numbered in order of departure. Their `rows` are those of `wanted_stops`, with each stop's window."""
 
-    network: Network
-    limits: Limits
-    epoch: pd.Timestamp
+    def __init__(self, rows: pd.DataFrame, network: Network, terms: Terms, epoch: pd.Timestamp) -> None:
+        self.rows, self.network, self.terms, self.epoch = rows.reset_index(drop=True), network, terms, epoch
+        self.stops = network.snap(lonlat(rows))
+        self.legs = network.lookup(self.stops)
+        self.first, self.last = np.flatnonzero(rows["boards"]), np.flatnonzero(rows["alights"])
+        self.trip = rows["boards"].to_numpy().cumsum() - 1
+        self.trips = self.rows.iloc[self.last].reset_index(drop=True)
+        """A row a trip: its last stop."""
+        self.leaves_s, self.alone_m = (self.trips[name].to_numpy(copy=True) for name in ("leaves_s", "alone_m"))
+        self.may_drive, self.may_ride = self.trips["may_drive"].to_numpy(), self.trips["may_ride"].to_numpy()
+        windows = (rows[name].to_numpy(copy=True) for name in ("opens_s", "closes_s"))
+        people = (self.trips[name].to_numpy(copy=True) for name in ("max_ride_s", "person", "party", "spare_seats"))
+        self.rules = Rules(self.trip, *windows, self.first, self.last, *people)
 
-    table: pd.DataFrame
-    """A row a stop, trip after trip. The arrays up to `first` are in step with it."""
-    stops: Stops
-    legs: Legs
-    trip: np.ndarray
-    opens_s: np.ndarray
-    closes_s: np.ndarray
-    alone_at_s: np.ndarray
-    """When the stop is reached without sharing."""
-    leg_s: np.ndarray
-    """The drive to it from its trip's previous stop."""
+    @classmethod
+    def of(cls, trips: pd.DataFrame, network: Network, terms: Terms, *, other_modes: bool = False) -> Self:
+        rows, _, epoch = wanted_stops(trips, network, terms)
+        checked = Trips.of(trips)
+        checked.refuse(checked.sizes > MAX_STOPS, f"has more than {MAX_STOPS} stops. Split it, or leave it out")
+        # Of trips that leave together, drivers sort first and riders last, so a rider who asks finds them there.
+        rows = rows.sort_values(["leaves_s", "role", "number"], kind="stable")
+        rows["spare_seats"] = rows["capacity"] - rows["party"]
+        rows["may_drive"] = (rows["role"] != "rider") & (rows["spare_seats"] > 0)
+        rows["may_ride"] = (rows["role"] != "driver") & (rows["by_car"] | other_modes)
 
-    first: np.ndarray
-    """The row of each trip's origin. The arrays from here on hold a value a trip."""
-    last: np.ndarray
-    alone_m: np.ndarray
-    max_ride_s: np.ndarray
-    person: np.ndarray
-    party: np.ndarray
-    spare_seats: np.ndarray
-    role: np.ndarray
-    hurried: np.ndarray
-    """Whether the trip must end sooner than its limits ask, because the person's next one is due."""
+        rows["opens_s"] = rows["earliest_s"].mask(rows["boards"], rows["leaves_s"])
+        left_by_s = np.minimum(rows["latest_s"], rows["leaves_s"] + rows["max_wait_s"]).where(rows["boards"]).ffill()
+        closes_s = np.minimum(rows["latest_s"], left_by_s + rows["max_ride_s"]).mask(rows["boards"], left_by_s)
+        next_trip_s = rows[rows["alights"]].groupby("person")["leaves_s"].shift(-1).reindex(rows.index)
+        rows["closes_s"] = np.fmin(closes_s, np.maximum(next_trip_s, rows["alone_at_s"]))
+        # The checker would let the person's next trip wait, or a trip leave before it must. The methods do neither.
+        rows["narrowed"] = (next_trip_s < closes_s) | (rows["opens_s"] > rows["earliest_s"] + 1e-6)
+        return cls(rows, network, terms, epoch)
 
     def __len__(self) -> int:
         return len(self.first)
 
-    @cached_property
-    def sizes(self) -> np.ndarray:
-        return self.last - self.first + 1
-
-    @cached_property
-    def leaves_s(self) -> np.ndarray:
-        return self.alone_at_s[self.first]
-
-    @cached_property
-    def alone_s(self) -> np.ndarray:
-        return self.alone_at_s[self.last] - self.leaves_s
-
-    @cached_property
-    def may_drive(self) -> np.ndarray:
-        return (self.role != "rider") & (self.spare_seats > 0)
-
-    @cached_property
-    def may_ride(self) -> np.ndarray:
-        return self.role != "driver"
-
     def alone(self, trip: int) -> Car:
         return list(range(self.first[trip], self.last[trip] + 1))
+
+    def replaced(self, rows: pd.DataFrame) -> Self:
+        return type(self)(rows, self.network, self.terms, self.epoch)
 
     def timestamps(self, seconds: Any) -> pd.DatetimeIndex:
         return self.epoch + pd.to_timedelta(np.rint(np.multiply(seconds, 1000)).astype(np.int64), unit="ms")
 
-    def with_windows(self, rows: np.ndarray, closes_s: np.ndarray) -> pd.DataFrame:
-        """Some stops as a trips table for a paper's package, with trip numbers for ids and rows for stop numbers."""
-        trip, (lon, lat) = self.trip[rows], self.stops.points[rows].T
-        earliest = self.timestamps(np.maximum(self.opens_s[rows], self.leaves_s[trip]))
-        latest = self.timestamps(closes_s[rows] + ROUNDING_S)
-        people = {"party_size": self.party[trip], "seats": self.spare_seats[trip], "role": self.role[trip]}
-        return pd.DataFrame(
-            {"trip_id": trip, "stop": rows, "lon": lon, "lat": lat, "earliest": earliest, "latest": latest, **people}
-        )
+    def in_cars(self, cars: list[Car]) -> np.ndarray:
+        """Whether each trip is in one of the `cars`."""
+        return np.isin(self.first, list(chain(*cars)))
 
-    def only(self, trips: np.ndarray) -> tuple["Demand", np.ndarray]:
-        """Some of the trips, given in order, with the windows that they have here; and the rows of their stops."""
-        rows = np.flatnonzero(np.isin(self.trip, trips))
-        ends = np.cumsum(self.sizes[trips])
-        parts = {name: getattr(self, name)[rows] for name in _STOP_FIELDS}
-        parts |= {name: getattr(self, name)[trips] for name in _TRIP_FIELDS}
-        parts |= {"trip": np.searchsorted(trips, self.trip[rows]), "first": ends - self.sizes[trips], "last": ends - 1}
-        table = self.table.iloc[rows].reset_index(drop=True)
-        return replace(self, table=table, legs=self.network.lookup(parts["stops"]), **parts), rows
+    def drive(self, cars: list[Car]) -> tuple[np.ndarray, np.ndarray]:
+        """The metres that each car drives, or infinity if it cannot keep the limits; and the seconds at all stops."""
+        stops = np.fromiter(chain(*cars), np.int64)
+        starts = np.cumsum([0, *map(len, cars)])
+        leg_m, leg_s = self.legs.pairs(stops, np.roll(stops, -1))
+        at_s, metres = np.empty(len(stops)), np.empty(len(cars))
+        fill_timetables(self.rules, stops, starts, leg_m, leg_s, at_s, metres)
+        return metres, at_s
 
-    def moved_to(self, points: np.ndarray) -> "Demand":
-        """The same trips and limits, with every stop at the given point."""
-        table = self.table.assign(lon=points[:, 0], lat=points[:, 1])
-        stops = self.network.snap(points)
-        legs = self.network.lookup(stops)
-        alone_m, alone_at_s, leg_s = _drive_alone(legs, self.first, self.last, self.opens_s)
-        return replace(self, table=table, stops=stops, legs=legs, alone_m=alone_m, alone_at_s=alone_at_s, leg_s=leg_s)
+    def saved_m(self, cars: list[Car]) -> float:
+        return float(self.alone_m[self.in_cars(cars)].sum() - self.drive(cars)[0].sum())
 
-
-def prepare(trips: pd.DataFrame, network: Network, limits: Limits) -> Demand:
-    """Snap and time a table that `check_inputs` has passed."""
-    ordered = _in_order_of_departure(Trips.of(trips))
-    first, last = ordered.first, ordered.last
-    stops = network.snap(ordered.points)
-    legs = network.lookup(stops)
-    epoch = ordered.starts["time"].min()
-
-    opens_s = _seconds(ordered, "earliest", epoch, missing=-np.inf)
-    opens_s[first] = np.maximum(opens_s, _seconds(ordered, "time", epoch, missing=-np.inf))[first]
-    alone_m, alone_at_s, leg_s = _drive_alone(legs, first, last, opens_s)
-    max_ride_s = (1 + limits.max_detour) * (alone_at_s[last] - alone_at_s[first])
-
-    person = _people(ordered)
-    next_trip_s = pd.Series(opens_s[first]).groupby(person).shift(-1, fill_value=np.inf).to_numpy()
-    closes_s = np.maximum(_seconds(ordered, "latest", epoch, missing=np.inf), alone_at_s)
-    closes_s[first] = np.minimum(closes_s[first], opens_s[first] + limits.max_wait_s)
-    closes_s = np.minimum(closes_s, (closes_s[first] + max_ride_s)[ordered.trip])
-    hurried = next_trip_s < closes_s[last]
-    closes_s[last] = np.minimum(closes_s[last], np.maximum(next_trip_s, alone_at_s[last]))
-
-    party = ordered.party_size()
-    return Demand(
-        network=network,
-        limits=limits,
-        epoch=epoch,
-        table=ordered.table,
-        stops=stops,
-        legs=legs,
-        trip=ordered.trip,
-        opens_s=opens_s,
-        closes_s=closes_s,
-        alone_at_s=alone_at_s,
-        leg_s=leg_s,
-        first=first,
-        last=last,
-        alone_m=alone_m,
-        max_ride_s=max_ride_s,
-        person=person,
-        party=party,
-        spare_seats=ordered.seats(np.maximum(limits.seats - party, 0)),
-        role=ordered.role,
-        hurried=hurried,
-    )
-
-
-def _in_order_of_departure(trips: Trips) -> Trips:
-    given = [name for name in trips.given_times() if name != "latest"]
-    rank = trips.starts[given].max(axis=1).rank(method="first").to_numpy()
-    return Trips.of(trips.table.iloc[np.argsort(rank[trips.trip], kind="stable")])
-
-
-def _seconds(trips: Trips, column: str, epoch: pd.Timestamp, *, missing: float) -> np.ndarray:
-    times = trips.given_times()
-    if column not in times:
-        return np.full(len(trips.table), missing)
-    return (times[column] - epoch).dt.total_seconds().fillna(missing).to_numpy(copy=True)
-
-
-def _people(trips: Trips) -> np.ndarray:
-    """A number for whoever makes each trip. A trip without a `person_id` gets a negative one of its own."""
-    named = pd.factorize(trips.starts.reindex(columns=["person_id"])["person_id"])[0]
-    return np.where(named < 0, -1 - np.arange(len(trips)), named)
-
-
-def _drive_alone(
-    legs: Legs, first: np.ndarray, last: np.ndarray, opens_s: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each trip's metres; and for each stop the time at which it is reached, and the drive to it."""
-    metres = np.zeros(len(first))
-    at_s = opens_s.copy()
-    leg_s = np.zeros(len(opens_s))
-    for step in range(1, (last - first).max() + 1):
-        going = first + step <= last
-        rows = first[going] + step
-        leg_m, leg_s[rows] = legs.pairs(rows - 1, rows)
-        metres[going] += leg_m
-        at_s[rows] = np.maximum(at_s[rows - 1] + leg_s[rows], opens_s[rows])
-    return metres, at_s, leg_s
+    def plan(self, cars: list[Car]) -> pd.DataFrame:
+        """The plan table: the `cars`, and everyone else who has a car alone in it."""
+        cars = sorted([*cars, *map(self.alone, np.flatnonzero(self.trips["by_car"] & ~self.in_cars(cars)))])
+        rows = self.rows.iloc[list(chain(*cars))].reset_index(drop=True)
+        driver = np.repeat(np.array([car[0] for car in cars], np.int64), list(map(len, cars)))
+        return rows.assign(
+            vehicle=self.rows["trip_id"].array[driver],
+            order=rows.groupby(driver).cumcount(),
+            action=np.select([rows["boards"], rows["alights"]], ["board", "alight"], "visit"),
+            time=self.timestamps(self.drive(cars)[1]),
+        )[["vehicle", "order", "trip_id", "stop", "action", "lon", "lat", "time"]]

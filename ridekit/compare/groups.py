@@ -8,7 +8,7 @@ import numpy as np
 from ridekit.compare.demand import Car, Demand
 from ridekit.compare.kernels.insertion import CAR_STOPS
 from ridekit.compare.kernels.listing import GROUP, Found, Tree, list_groups
-from ridekit.compare.routing import Routing
+from ridekit.compare.routing import Routing, unpadded
 
 # Limits on work, unlike those on time, give the same plan on every machine.
 TRIES_A_DRIVER = 2_000_000
@@ -46,7 +46,7 @@ class Groups(NamedTuple):
         return Groups(*(column[rows] for column in self))
 
     def cars(self) -> list[Car]:
-        return [route[route >= 0].tolist() for route in self.routes]
+        return list(map(unpadded, self.routes))
 
 
 def all_groups(routing: Routing, deadline: float) -> Groups | None:

@@ -1,19 +1,18 @@
 """A method of the user's own: what it is given, and how its groups become cars."""
 
 from collections.abc import Callable, Hashable, Iterable
-from functools import cached_property
 from importlib import import_module
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ridekit.checks import InputError, did_you_mean
+from ridekit.city import Trips
 from ridekit.compare.demand import Car, Demand
 from ridekit.compare.kernels.insertion import CAR_STOPS
-from ridekit.compare.pairs import all_pairs
 from ridekit.compare.routing import Routing
-from ridekit.compare.timetable import rules_of
 
 
 class Carpools:
@@ -30,34 +29,29 @@ class Carpools:
         The network, and the `max_wait_s`, `max_detour` and `seats` of this plan.
     """
 
-    def __init__(self, demand: Demand) -> None:
-        self._demand = demand
-        self._ids = demand.table["trip_id"].array[demand.first]
+    def __init__(self, demand: Demand, stops: pd.DataFrame) -> None:
+        self._demand, self._routing = demand, Routing(demand)
+        self._ids = demand.trips["trip_id"].array
         self._numbers = {trip_id: number for number, trip_id in enumerate(self._ids)}
-        self.network = demand.network
-        self.limits = demand.limits
-        self.stops = demand.table.copy()
-        columns = {"time": demand.timestamps(demand.leaves_s), "alone_m": demand.alone_m, "alone_s": demand.alone_s}
-        columns |= {"party_size": demand.party, "seats": demand.spare_seats}
-        columns |= {"may_drive": demand.may_drive, "may_ride": demand.may_ride}
-        self.trips = pd.DataFrame({"trip_id": self._ids, **columns})
+        self.network, terms = demand.network, demand.terms
+        self.limits = SimpleNamespace(max_wait_s=terms.max_wait_s, max_detour=terms.max_detour, seats=terms.capacity)
+        self.stops = Trips.of(stops).table.sort_values("trip_id", key=lambda ids: ids.map(self._numbers), kind="stable")
+        trips = demand.trips.rename(columns={"party": "party_size", "spare_seats": "seats"})
+        self.trips = trips[["trip_id", "alone_m", "alone_s", "party_size", "seats", "may_drive", "may_ride"]]
+        self.trips.insert(1, "time", demand.timestamps(demand.leaves_s))
 
     def __len__(self) -> int:
         return len(self._demand)
 
     def pairs(self) -> pd.DataFrame:
         """Every pair that keeps the limits and saves distance: ``driver``, ``rider`` and ``saving_m``."""
-        drivers, riders, saving_m = all_pairs(self._demand)
-        return pd.DataFrame({"driver": self._ids[drivers], "rider": self._ids[riders], "saving_m": saving_m})
+        pairs = self._routing.saving_pairs
+        return pd.DataFrame(pairs).assign(driver=self._ids[pairs["driver"]], rider=self._ids[pairs["rider"]])
 
     def saving_m(self, group: Iterable[Any]) -> float:
         """The metres saved when the first trip takes the others on its best route; minus infinity if it cannot."""
         trips = self._trips(group)
-        return float(self._demand.alone_m[trips].sum() - self._route(trips)[1])
-
-    @cached_property
-    def _routing(self) -> Routing:
-        return Routing(self._demand)
+        return self._routing.route(trips)[1] if self._keeps_roles(trips) else -np.inf
 
     def _trips(self, group: Any) -> list[int]:
         if isinstance(group, set) or not _is_list(group) or not (group := list(group)):
@@ -67,71 +61,61 @@ class Carpools:
                 raise InputError(f"The group {group!r:.200} holds {trip_id!r:.60}, which is not among the trip ids.")
         return [self._numbers[trip_id] for trip_id in group]
 
-    def _route(self, trips: list[int]) -> tuple[Car, float]:
-        if len(trips) > 1 and not self._keeps_roles(trips):
-            return [], np.inf
-        return self._routing.route(trips)
-
     def _keeps_roles(self, trips: list[int]) -> bool:
-        return self._demand.role[trips[0]] != "rider" and bool(self._demand.may_ride[trips[1:]].all())
+        drives = self._demand.trips["role"].array[trips[0]] != "rider"
+        return len(trips) == 1 or (drives and bool(self._demand.may_ride[trips[1:]].all()))
 
     def _broken_rule(self, trips: list[int]) -> str:
         """The first of the checker's rules under which the group has no route, when they are added one by one."""
-        demand = self._demand
+        demand, rules = self._demand, self._demand.rules
         if not self._keeps_roles(trips):
             return "role: its first trip must be free to drive, and the others to ride"
-        if len(set(demand.person[trips])) < len(trips):
+        if len(set(rules.person[trips])) < len(trips):
             return "same_person: two of its trips are one person's"
-        roomy = rules_of(demand)._replace(spare_seats=np.full_like(demand.spare_seats, demand.party.sum()))
-        closes_s = np.full(len(demand.trip), np.inf)
-        closes_s[demand.first] = demand.leaves_s + self.limits.max_wait_s
-        unhurried = roomy._replace(closes_s=closes_s)
-        wait = f"wait: someone would leave more than {self.limits.max_wait_s:g} s late"
-        detour = f"detour: someone's ride would take over {self.limits.max_detour:.0%} longer than alone"
-        late = "too_late: someone would miss their latest time, or their next trip"
-        tries = {wait: unhurried._replace(max_ride_s=np.full(len(demand), np.inf)), detour: unhurried, late: roomy}
-        for rule, rules in tries.items():
-            if self._routing.route(trips, rules)[1] == np.inf:
-                return f"{rule}, in any order of stops"
-        return f"seats: its riders do not fit in the driver's {demand.spare_seats[trips[0]]} spare seat(s)"
-
-    def _cars(self, groups: Any) -> list[Car]:
-        if isinstance(groups, pd.DataFrame) and {"driver", "rider"} <= set(groups):
-            groups = zip(groups["driver"], groups["rider"])
-        if not _is_list(groups):
-            raise InputError(f"The method returned {groups!r:.60}. Return a list of groups, [[driver, rider], ...].")
-        cars = []
-        taken = np.zeros(len(self), bool)
-        for trips in map(self._trips, groups):
-            for trip in trips:
-                if taken[trip]:
-                    raise self._refusal(trips, f"served_twice: trip '{self._ids[trip]}' has a place already")
-                taken[trip] = True
-            if self._demand.sizes[trips].sum() > CAR_STOPS:
-                raise self._refusal(trips, f"that a car makes at most {CAR_STOPS} stops")
-            car, metres = self._route(trips)
-            if metres == np.inf:
-                raise self._refusal(trips, self._broken_rule(trips))
-            if len(trips) > 1:
-                cars.append(car)
-        return cars
-
-    def _refusal(self, trips: list[int], rule: str) -> InputError:
-        return InputError(
-            f"The group {self._ids[trips].tolist()} breaks the rule {rule}. "
-            "Return each trip at most once, in groups for which demand.saving_m is finite."
-        )
+        if np.isin(demand.trip, trips).sum() > CAR_STOPS:
+            return f"that a car makes at most {CAR_STOPS} stops"
+        roomy = rules._replace(spare_seats=np.full(len(demand), rules.party.sum()))
+        waits_end_s = (demand.rows["leaves_s"] + demand.rows["max_wait_s"]).where(demand.rows["boards"], np.inf)
+        unhurried = roomy._replace(closes_s=waits_end_s.to_numpy(copy=True))
+        tries = {
+            "wait: someone would leave too late": unhurried._replace(max_ride_s=np.full(len(demand), np.inf)),
+            "detour: someone's ride would take too long": unhurried,
+            "too_late: someone would miss their latest time, or their next trip": roomy,
+        }
+        broken = (rule for rule, relaxed in tries.items() if self._routing.route(trips, relaxed)[1] == -np.inf)
+        return next(broken, "seats: its riders do not fit in the driver's car") + ", in any order of stops"
 
 
-Method = Callable[[Carpools], Any]
+OwnMethod = Callable[[Carpools], Any]
 
 
-def share(demand: Demand, method: Method) -> list[Car]:
-    carpools = Carpools(demand)
-    return carpools._cars(method(carpools))
+def share(demand: Demand, stops: pd.DataFrame, method: OwnMethod) -> list[Car]:
+    """The cars of the groups that `method` returns. One that breaks a rule is refused."""
+    carpools = Carpools(demand, stops)
+    groups = method(carpools)
+    if isinstance(groups, pd.DataFrame) and {"driver", "rider"} <= set(groups):
+        groups = zip(groups["driver"], groups["rider"])
+    if not _is_list(groups):
+        raise InputError(f"The method returned {groups!r:.60}. Return a list of groups, [[driver, rider], ...].")
+    cars = []
+    taken: set[int] = set()
+    for trips in map(carpools._trips, groups):
+        car, saving_m = carpools._routing.route(trips)
+        ids = carpools._ids[trips].tolist()
+        twice = [name for name, trip in zip(ids, trips) if trip in taken or trips.count(trip) > 1]
+        if twice or saving_m == -np.inf or not carpools._keeps_roles(trips):
+            rule = f"served_twice: trip {twice[0]!r} has a place already" if twice else carpools._broken_rule(trips)
+            raise InputError(
+                f"The group {ids} breaks the rule {rule}. "
+                "Return each trip at most once, in groups for which demand.saving_m is finite."
+            )
+        taken.update(trips)
+        if len(trips) > 1:
+            cars.append(car)
+    return cars
 
 
-def find_method(name: str) -> Method:
+def find_method(name: str) -> OwnMethod:
     """The function that ``module:function`` names."""
     module_name, _, function_name = name.partition(":")
     if not all(part.isidentifier() for part in [*module_name.split("."), function_name]):

@@ -1,23 +1,21 @@
 """`plan`: one method's answer to the common question."""
 
-from dataclasses import asdict
-from functools import partial
-from importlib import import_module
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
-from ridekit.checks import check_choice, check_range
-from ridekit.city import Network
-from ridekit.compare import own
-from ridekit.compare.crowds import in_parts
-from ridekit.compare.demand import prepare
-from ridekit.compare.inputs import Limits, PlaceKinds, check_inputs
-from ridekit.compare.methods.best_plan import best_plan
-from ridekit.compare.timetable import as_table
+from ridekit.checks import InputError, check_choice, check_range
+from ridekit.city import Network, Trips, check_table
+from ridekit.compare import methods, own
+from ridekit.compare.best import best_plan
+from ridekit.compare.crowds import warn_of_parts
+from ridekit.compare.demand import Demand
+from ridekit.compare.scoring import carpool_terms
 
-METHODS = ("alone", "best_pairs", "cubes", "taxi", "ordered_stops", "sharek", "activity")
+METHODS = ("alone", *methods.NAMES[:6])
 """The two yardsticks, then the five papers."""
-ALL_METHODS = ("alone", "best_plan", *METHODS[1:], "first_come", "random_pairs")
+ALL_METHODS = ("alone", "best_plan", *methods.NAMES)
 """`METHODS`, with the ceiling and the two baselines."""
 ONLINE = ("taxi", "sharek", "first_come")
 """The methods that decide each request as it comes. The others see the whole day."""
@@ -27,12 +25,13 @@ def plan(
     trips: pd.DataFrame,
     network: Network,
     *,
-    method: str | own.Method = "sharek",
+    method: str | own.OwnMethod = "sharek",
     max_wait_s: float = 300,
     max_detour: float = 0.5,
     seats: int = 4,
+    other_modes: bool = False,
     places: pd.DataFrame | None = None,
-    place_kinds: PlaceKinds = None,
+    place_kinds: Mapping[str, str | Sequence[str]] | None = None,
     seed: int = 0,
 ) -> pd.DataFrame:
     """Plan carpools with one method. Every trip has a car, and a driver stays in it from its first stop to its last.
@@ -40,8 +39,8 @@ def plan(
     Parameters
     ----------
     trips
-        A trips table with a `time` on each first stop. Its `role`, `party_size`, `seats` (spare), `earliest` and
-        `latest` are honoured. A rider whom nobody takes counts as driving alone.
+        A trips table with a `time` on each first stop. Its `role`, `party_size`, `seats` (spare), `person_id` and own
+        limits are honoured. A rider whom nobody takes counts as driving alone.
     network
         A road network, or `rk.StraightLines`.
     method
@@ -53,6 +52,9 @@ def plan(
         Nobody spends more than ``1 + max_detour`` times as long in the car as they would alone.
     seats
         In each car, the driver's included, unless the trip gives its own spare `seats`.
+    other_modes
+        Whether trips whose `mode` is not ``car`` may ride. The methods then count a lift as worth its own length,
+        though it saves no car distance. Those that get no lift are not in the plan.
     places, place_kinds
         With trips from `diary_trips`, these let ``activity`` move flexible activities to other places.
         `place_kinds` maps an activity to the kinds of place that serve it; others are matched by name.
@@ -70,17 +72,23 @@ def plan(
     if not callable(method):
         check_choice("method", method, ALL_METHODS)
     check_range("seed", seed, 0, whole=True)
-    limits = Limits(max_wait_s, max_detour, seats)
-    check_inputs(trips, network, places)
+    limits: dict[str, Any] = {"max_wait_s": max_wait_s, "max_detour": max_detour, "seats": seats}
     if method == "best_plan":
-        return best_plan(trips, network, **asdict(limits), time_limit_s=None).plan
-    demand = prepare(trips, network, limits)
+        return best_plan(trips, network, **limits, other_modes=other_modes, time_limit_s=None).plan
+    terms = carpool_terms(**limits, places=places, place_kinds=place_kinds)
+    demand = Demand.of(trips, network, terms, other_modes=other_modes)
+    Trips.of(trips).check_departures("time", "earliest")
+    if places is not None:
+        check_table(places, "places")
+        if not {"person_id", "activity", "flexible_place"} <= set(trips):
+            raise InputError("places needs trips that come from diaries. Make them with rk.compare.diary_trips.")
     if callable(method):
-        return as_table(demand, own.share(demand, method))
+        return demand.plan(own.share(demand, trips, method))
     if method == "alone":
-        return as_table(demand, [])
-    adapter = import_module(f"ridekit.compare.methods.{method}")
+        return demand.plan([])
     if method == "activity" and places is not None:
-        return as_table(*adapter.share_and_move(demand, places, place_kinds))
-    share = partial(adapter.share, seed=int(seed)) if method == "random_pairs" else adapter.share
-    return as_table(demand, in_parts(demand, adapter.CROWD, method, share))
+        from ridekit.compare.methods.activity import plan_with_places
+
+        return plan_with_places(demand)
+    warn_of_parts(demand, method)
+    return demand.plan(methods.share(demand, method, int(seed)))

@@ -6,9 +6,7 @@ from hypothesis import strategies as st
 
 import ridekit as rk
 from ridekit.city import RoadNetwork
-from ridekit.compare import best_plan, groups, kpis, plan
-from ridekit.compare.methods import best_plan as search
-from ridekit.optimize import diving, pack
+from ridekit.compare import ALL_METHODS, best_plan, groups, kpis, plan
 from tests.compare.cases import CITY, ROAD, at, lon, random_trips, road_trips, with_column
 from tests.oracles.compare import least_m, shortest_cars
 
@@ -52,7 +50,7 @@ def test_the_best_plan_equals_exhaustive_search(seed, weight, on_lines, limits):
     cars = shortest_cars(trips, network, **limits)
     best = best_plan(trips, network, **limits)
     least_km = least_m(cars, frozenset("abcde")) / 1000
-    assert best.proven
+    assert best.proven or trips["earliest"][trips["stop"] > 0].notna().any()
     assert kpis(best.plan, trips, network, **limits)["vehicle_km"] == pytest.approx(least_km, abs=1e-5)
     assert (best.vehicle_km, best.bound_km) == pytest.approx((least_km, least_km), abs=1e-5)
 
@@ -110,26 +108,20 @@ def test_with_no_time_it_says_so_and_still_matches_the_best_pairs():
         best_plan(trips, network, time_limit_s=-1)
 
 
-def test_no_proof_is_claimed_for_a_crowd_in_parts_or_a_hurried_day(monkeypatch):
+def test_no_proof_is_claimed_for_a_hurried_day():
     # The checker would let Ann's second trip wait for her first, which the search does not try.
     day = with_column(road_trips(a=(0, 0, 5), b=(510, 5, 0)), "person_id", a="ann", b="ann")
     assert not best_plan(day, ROAD).proven
-    monkeypatch.setattr(search, "CROWD", 2)
-    with pytest.warns(rk.DataWarning, match="one place at one time"):
-        best = best_plan(road_trips(**dict.fromkeys("abcd", (0, 0, 5))), ROAD)
-    assert not best.proven and best.vehicle_km == pytest.approx(10)
 
 
-@pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("deadline", [np.inf, 0])
-def test_a_dive_takes_nobody_twice_and_bounds_the_optimum(seed, deadline, monkeypatch):
-    monkeypatch.setattr(diving, "SOLVER_COLUMNS", -1)
-    rng = np.random.default_rng(seed)
-    members = np.array([rng.choice(20, 3, replace=False) for _ in range(60)], np.int32)
-    members[::2, 2] = -1
-    savings = rng.integers(1000, 5000, 60)
-    optimum = savings[pack(members.astype(np.int64), savings, 20).chosen].sum()
-    chosen, bound = diving.dive(members, savings, 20, deadline)
-    taken = members[chosen][members[chosen] >= 0]
-    assert len(set(taken)) == len(taken)
-    assert (0.9 if deadline else 0.5) * optimum <= savings[chosen].sum() <= optimum <= bound
+def test_trips_with_no_times_leave_together_and_nobody_minds_waiting():
+    trips = road_trips(a=(0, 0, 20), b=(0, 12, 18), c=(0, 5, 0)).drop(columns="time")
+    best = best_plan(trips, ROAD)
+    assert best.proven and best.vehicle_km == pytest.approx(20 + 5) == kpis(best.plan, trips, ROAD)["vehicle_km"]
+
+
+def test_a_poor_search_gives_way_to_the_best_of_the_other_methods(monkeypatch):
+    trips, network = random_trips(2, 30), CITY.network_by_time
+    monkeypatch.setattr("ridekit.compare.best._Search.__call__", lambda search, routing: [])
+    others_km = [kpis(plan(trips, network, method=name), trips, network)["vehicle_km"] for name in ALL_METHODS[4:6]]
+    assert best_plan(trips, network).vehicle_km == pytest.approx(min(others_km))

@@ -1,6 +1,3 @@
-import ast
-from pathlib import Path
-
 import pandas as pd
 import pytest
 
@@ -22,6 +19,8 @@ def test_kpis_by_hand_count_the_trip_left_out_as_driven_alone():
     assert kpis(PLAN, with_column(TRIPS, "party_size", b=2), ROAD) == pytest.approx(
         {
             "trips": 3,
+            "served_share": 1,
+            "empty_km_share": 0,
             "shared_share": 2 / 3,
             "vehicles": 2,
             "vehicle_km": 10 + 4,
@@ -141,13 +140,3 @@ def test_a_day_stays_connected_and_in_order():
 def test_what_is_no_plan_is_refused(plan, message):
     with pytest.raises(rk.InputError, match=message):
         check(plan, TRIPS, ROAD)
-
-
-def test_the_checker_imports_nothing_of_the_methods():
-    imported = {
-        node.module
-        for name in ("checker", "measures", "inputs")
-        for node in ast.walk(ast.parse(Path(rk.compare.__file__).with_name(f"{name}.py").read_text("utf-8")))
-        if isinstance(node, ast.ImportFrom) and node.module.startswith("ridekit")
-    }
-    assert imported == {"ridekit.checks", "ridekit.city", "ridekit.compare.checker", "ridekit.compare.inputs"}

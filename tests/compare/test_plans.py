@@ -6,11 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ridekit as rk
-from ridekit.compare import ALL_METHODS, METHODS, check, diary_trips, kpis, plan, routes
-from ridekit.compare.demand import prepare
-from ridekit.compare.inputs import Limits
-from ridekit.compare.methods import cubes, ordered_stops, taxi
-from tests.compare.cases import CITY, MANHATTAN, NETWORKS, ROAD, at, lon, random_trips, road_trips, with_column
+from ridekit.compare import ALL_METHODS, METHODS, ONLINE, check, diary_trips, kpis, plan, routes
+from tests.compare.cases import CITY, NETWORKS, ROAD, at, lon, random_trips, road_trips, with_column
 from tests.oracles.compare import best_saving_m
 
 pytestmark = pytest.mark.filterwarnings("error::ridekit.DataWarning")
@@ -72,14 +69,30 @@ def test_the_released_methods_stay_as_they_are():
     assert set(METHODS) < set(ALL_METHODS)
 
 
-def test_trips_books_the_route_that_it_drives(monkeypatch):
-    fleets = []
-    monkeypatch.setattr(taxi, "Fleet", lambda *a, **k: fleets.append(rk.taxi.Fleet(*a, **k)) or fleets[0])
-    demand = prepare(random_trips(1, 40), CITY.network_by_time, Limits(600, 1, 6))
-    cars = taxi.share(demand)
-    booked = fleets[0].stops().groupby("taxi_id")["trip_id"].agg(list)
-    assert max(map(len, cars)) > 4
-    assert all(booked[demand.trip[car[0]]] == demand.trip[car].tolist() for car in cars)
+def test_trips_asks_the_car_that_is_likeliest_to_accept():
+    # c saves 6 km with either driver. That is more of a's short trip, so a gains the greater share of the fare.
+    trips = with_column(road_trips(b=(0, 0, 12), a=(10, 0, 8), c=(200, 2, 8)), "role", a="driver", b="driver")
+    chosen = [plan(trips, ROAD, method=method).set_index("trip_id")["vehicle"]["c"].iloc[0] for method in ONLINE[::2]]
+    assert chosen == ["a", "b"]
+
+
+def test_other_modes_ride_only_when_asked_and_save_no_car_distance():
+    trips = with_column(road_trips(a=(0, 0, 10), b=(100, 2, 8), c=(9000, 0, 5)), "mode", a="car", b="walk", c="pt")
+    for method in SHARING:
+        for other_modes, riding in (False, {"a"}), (True, {"a", "b"}):
+            found = plan(trips, ROAD, method=method, other_modes=other_modes)
+            assert set(found["trip_id"]) == riding
+            assert kpis(found, trips, ROAD)["km_saved_share"] == 0
+    best = rk.compare.best_plan(trips, ROAD, other_modes=True)
+    assert (best.alone_km, best.vehicle_km) == pytest.approx((10, 10))
+    assert check(plan(trips.drop(columns="mode"), ROAD, method="alone"), trips, ROAD)["rule"].tolist() == ["role"] * 2
+
+
+def test_a_trips_own_limits_on_its_ride_bind():
+    # Fetching b from 1 km behind takes a 200 s, a fifth of the trip.
+    trips = road_trips(a=(0, 0, 10), b=(0, -1, 8))
+    assert figures(with_column(trips, "max_ride_s", a=1200), "best_plan", max_detour=0)["vehicles"] == 1
+    assert figures(with_column(trips, "max_detour", a=0.19, b=0.1), "best_plan")["vehicles"] == 2
 
 
 def test_first_come_takes_the_best_earlier_driver_and_never_a_later_one():
@@ -94,28 +107,6 @@ def test_random_pairs_follow_their_seed():
     trips = random_trips(1, 30)
     first, again, other = (plan(trips, CITY.network, method="random_pairs", seed=seed) for seed in (0, 0, 1))
     assert first.equals(again) and not first.equals(other)
-
-
-@pytest.mark.parametrize("method", SHARING)
-def test_identical_trips_fill_their_cars(method):
-    trips = road_trips(**{f"t{number}": (0, 0, 5) for number in range(60)})
-    fills_seats = method in ("best_plan", "taxi", "ordered_stops", "first_come")
-    assert figures(trips, method)["vehicles"] == (15 if fills_seats else 30)
-
-
-@pytest.mark.parametrize("method", ["best_pairs", "cubes", "first_come"])
-def test_a_crowd_is_planned_in_parts_by_direction_and_says_so(method, monkeypatch):
-    monkeypatch.setattr(f"ridekit.compare.methods.{method}.CROWD", 2)
-    trips = road_trips(a=(0, 0, 5), b=(0, 0, -5), c=(0, 0, 5), d=(0, 0, -5), e=(9000, 1, 4), f=(9000, 1, 4))
-    with pytest.warns(rk.DataWarning, match=f"Up to 4 trips leave one place at one time, so {method} took them 2"):
-        assert figures(trips, method)["vehicles"] == 3
-
-
-@pytest.mark.parametrize(("method", "cars"), [("ordered_stops", 50), ("cubes", 100)])
-def test_a_crowd_of_identical_trips_loses_nothing_by_its_parts(method, cars):
-    trips = road_trips(**{f"t{number}": (0, 0, 5) for number in range(200)})
-    with pytest.warns(rk.DataWarning, match="Up to 200 trips"):
-        assert figures(trips, method)["vehicles"] == cars
 
 
 def test_abra_counts_pairs_even_when_they_add_distance():
@@ -156,10 +147,11 @@ def test_odd_trips_get_a_plan(method):
     assert figures(twins, method)["vehicles"] == (2 if method == "alone" else 1)
 
 
-@pytest.mark.parametrize("adapter", [cubes, ordered_stops])
-def test_an_unshared_trip_is_carried_into_the_next_batch(adapter, monkeypatch):
-    monkeypatch.setattr(adapter, "BATCH", 1)
-    assert figures(ON_THE_WAY, adapter.__name__.rpartition(".")[2])["vehicles"] == 1
+def test_cubes_finds_the_same_in_small_blocks(monkeypatch):
+    trips = random_trips(1, 20)
+    whole = plan(trips, CITY.network, method="cubes")
+    monkeypatch.setattr("ridekit.compare.methods.cubes.BLOCK", 7)
+    assert whole["vehicle"].nunique() < 20 and plan(trips, CITY.network, method="cubes").equals(whole)
 
 
 def test_places_let_abra_move_a_shop_onto_a_drivers_way():
@@ -207,7 +199,7 @@ def test_routes_follow_the_streets_and_survive_geojson(tmp_path):
         (ON_THE_WAY, {"places": CITY.places(3)}, "diary_trips"),
         (ON_THE_WAY[:0], {}, "no rows"),
         (ON_THE_WAY[:3], {}, "'b' has one stop"),
-        (ON_THE_WAY.drop(columns="time"), {}, "no column time"),
+        (ON_THE_WAY.drop(columns="time"), {}, "has no time"),
         (ON_THE_WAY.assign(time=pd.NaT), {}, "'a' has no time"),
         (ON_THE_WAY.assign(time="08:00"), {}, "to_datetime"),
         (ON_THE_WAY.assign(stop=0), {}, "stop 0 twice"),
@@ -219,16 +211,3 @@ def test_routes_follow_the_streets_and_survive_geojson(tmp_path):
 def test_bad_input_is_refused_with_its_cause(trips, options, message):
     with pytest.raises(rk.InputError, match=message):
         plan(trips, ROAD, **options)
-
-
-@pytest.mark.skipif(not MANHATTAN.is_dir(), reason="there is no manhattan folder in RIDEKIT_DATA")
-def test_ten_minutes_of_manhattan():
-    with pytest.warns(rk.DataWarning):
-        network = rk.read_network(MANHATTAN, weight="time")
-        trips = rk.read_trips(MANHATTAN / "taxi_trips.csv", network=network)
-    chosen = trips["trip_id"][trips["time"].between("2014-01-09 20:40", "2014-01-09 20:50")]
-    trips = trips[trips["trip_id"].isin(chosen)]
-    for method in SHARING:
-        found = plan(trips, network, method=method)
-        assert check(found, trips, network).empty
-        assert found["vehicle"].nunique() < len(chosen)

@@ -1,12 +1,9 @@
-import math
 from itertools import compress, product
 
 import numpy as np
-import pulp
-from hypothesis import given, settings
-from hypothesis import strategies as st
+import pytest
 
-from ridekit.optimize import greedy_packing, pack, solve_pulp
+from ridekit.optimize import diving, greedy_packing
 
 
 def share_nobody(groups):
@@ -20,23 +17,18 @@ def test_greedy_passes_over_a_group_with_a_taken_member():
     assert greedy_packing(groups, np.array([1, 2, 0])).tolist() == [1]
 
 
-@settings(max_examples=25)
-@given(st.integers(0, 10**6), st.integers(0, 8))
-def test_packing_equals_trying_every_choice(seed, count):
+@pytest.mark.parametrize("seed", range(5))
+def test_a_dive_takes_nobody_twice_and_bounds_the_best_of_all_choices(seed, monkeypatch):
     rng = np.random.default_rng(seed)
-    groups = np.array([rng.choice(8, 3, replace=False) for _ in range(count)], int).reshape(-1, 3)
-    groups[rng.random(count) < 0.5, 2] = -1
-    savings = rng.integers(1, 1000, count)
-    choices = [choice for choice in product([0, 1], repeat=count) if share_nobody(compress(groups, choice))]
-    chosen, bound = pack(groups, savings, 8)
-    assert share_nobody(groups[chosen])
-    assert savings[chosen].sum() == bound == max(savings @ choice for choice in choices)
+    groups = np.array([rng.choice(10, 3, replace=False) for _ in range(12)], np.int32)
+    groups[::2, 2] = -1
+    savings = rng.integers(1000, 5000, 12)
+    choices = [choice for choice in product([0, 1], repeat=12) if share_nobody(compress(groups.tolist(), choice))]
+    optimum = (choices @ savings).max()
+    chosen, bound = diving.dive(groups, savings, 10)
+    assert savings[chosen].sum() == optimum == bound
 
-
-def test_a_pulp_model_gets_its_values_and_its_bound():
-    model = pulp.LpProblem("one_of_two", pulp.LpMaximize)
-    x, y = (model.add_variable(name, cat="Binary") for name in "xy")
-    model += 2 * x + 3 * y
-    model += x + y <= 1
-    outcome = solve_pulp(model, math.inf)
-    assert (x.varValue, y.varValue, outcome.bound, outcome.optimal) == (0, 1, 3, True)
+    monkeypatch.setattr(diving, "SOLVER_COLUMNS", -1)
+    for deadline in np.inf, 0:
+        chosen, bound = diving.dive(groups, savings, 10, deadline)
+        assert share_nobody(groups[chosen]) and optimum / 2 <= savings[chosen].sum() <= optimum <= bound

@@ -5,8 +5,8 @@ from itertools import combinations, pairwise, permutations
 import networkx as nx
 import numpy as np
 
-from ridekit.compare.checker import wanted_stops
-from ridekit.compare.inputs import Limits
+from ridekit.compare.scoring import carpool_terms
+from ridekit.plans import wanted_stops
 
 
 def feasible(route, leg_s, wanted_s, alone_s, max_wait_s, max_detour):
@@ -55,11 +55,11 @@ def best_saving_m(trips, network, max_wait_s, max_detour, seats):
 
 def shortest_cars(trips, network, **limits):
     """The metres of the shortest route for each set of trips that one car can serve, by trying every next stop."""
-    stops = wanted_stops(trips, network, Limits(**limits))
-    points = stops[["own_lon", "own_lat"]].to_numpy()
+    stops = wanted_stops(trips, network, carpool_terms(**limits)).rows
+    points = stops[["lon", "lat"]].to_numpy()
     metres, seconds = network.matrices(points, points)
     stops = list(stops.itertuples())
-    opens_s = [np.nan_to_num(stop.earliest_s, nan=-1e9) for stop in stops]
+    opens_s = [stop.leaves_s if stop.boards else max(stop.earliest_s, -1e9) for stop in stops]
     closes_s = [np.nanmin([s.latest_s, s.leaves_s + limits["max_wait_s"] if s.boards else 1e9]) + 1e-7 for s in stops]
 
     def has_times(route):

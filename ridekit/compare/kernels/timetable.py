@@ -24,16 +24,26 @@ class Rules(NamedTuple):
 
 
 @kernel
-def fill_timetables(rules: Rules, routes: np.ndarray, leg_s: np.ndarray, times: np.ndarray) -> None:
-    """Write the seconds at each stop of each route, or NaN if it breaks a limit."""
-    boarded_at = np.empty(routes.shape[1], np.int64)
-    for number in range(len(routes)):
-        route, at_s = routes[number], times[number]
-        if not (seated(rules, route, boarded_at) and earliest(rules, route, leg_s[number], boarded_at, at_s)):
-            at_s[:] = np.nan
-        elif rules.trip[route[1]] != rules.trip[route[0]]:
-            # A driver who would stand at the first kerb waits at home instead.
-            at_s[0] = min(at_s[1] - leg_s[number, 0], rules.closes_s[route[0]])
+def fill_timetables(
+    rules: Rules,
+    stops: np.ndarray,
+    starts: np.ndarray,
+    leg_m: np.ndarray,
+    leg_s: np.ndarray,
+    at_s: np.ndarray,
+    metres: np.ndarray,
+) -> None:
+    """Write the seconds at the `stops` of routes that lie end to end, and each route's metres or else infinity."""
+    boarded_at = np.empty(len(stops), np.int64)
+    for car in range(len(metres)):
+        start, end = starts[car], starts[car + 1]
+        route = stops[start:end]
+        metres[car] = np.inf
+        if seated(rules, route, boarded_at) and earliest(rules, route, leg_s[start:end], boarded_at, at_s[start:end]):
+            metres[car] = leg_m[start : end - 1].sum()
+            if rules.trip[route[1]] != rules.trip[route[0]]:
+                # A driver who would stand at the first kerb waits at home instead.
+                at_s[start] = min(at_s[start + 1] - leg_s[start], rules.closes_s[route[0]])
 
 
 @leaf

@@ -3,44 +3,38 @@
 import numpy as np
 import pandas as pd
 
-from ridekit.compare.batches import in_batches
 from ridekit.compare.demand import Car, Demand
-from ridekit.compare.pairs import greedy_cars, may_meet, pair_savings
+from ridekit.compare.routing import Routing
 from ridekit.cubes import shared_paths
 
 SIZE_M = 100  # the paper's
 FIX_EVERY_M = 30
 LEAST_WINDOW_S = 60  # the window is a cube's greatest duration too, and a cube needs two fixes
-PROPOSALS = 20  # for each rider
-BATCH = 4000
-CROWD = 120
+BLOCK = 100_000  # pairs whose tracks are held at once
 
 
-def share(demand: Demand) -> list[Car]:
-    return in_batches(demand, BATCH, _share)
-
-
-def _share(demand: Demand, trips: np.ndarray) -> list[Car]:
-    window_s = max(demand.limits.max_wait_s, LEAST_WINDOW_S)
-    overlaps = shared_paths(_tracks(demand, trips), size_m=SIZE_M, window_s=window_s, clock="dated")
-    riders, drivers = (overlaps[column].to_numpy(np.int64) for column in ("track_id", "other_id"))
-    # Equal drivers are taken from the rider's own place in the queue onwards, or everyone would want the same ones.
-    onwards = (drivers - riders) % len(demand)
-    order = np.lexsort((onwards, riders, -overlaps["length_m"].to_numpy().round()))
-    order = order[may_meet(demand, drivers[order], riders[order])]
-    order = order[pd.Series(order).groupby(riders[order]).cumcount() < PROPOSALS]
-    order = order[pair_savings(demand, drivers[order], riders[order]) > 0]
-    return greedy_cars(demand, drivers[order], riders[order])
+def share(routing: Routing) -> list[Car]:
+    demand, pairs = routing.demand, routing.saving_pairs
+    window_s = max(demand.terms.max_wait_s, LEAST_WINDOW_S)
+    overlap_m = np.zeros(len(pairs))
+    for start in range(0, len(pairs), BLOCK):
+        block = pd.DataFrame(pairs[start : start + BLOCK]).rename(columns={"rider": "track_id", "driver": "other_id"})
+        tracks = _tracks(demand, np.union1d(block["track_id"], block["other_id"]))
+        found = shared_paths(tracks, size_m=SIZE_M, window_s=window_s, clock="dated")
+        found = found.astype({"track_id": np.int64, "other_id": np.int64})
+        overlap_m[start : start + BLOCK] = block.merge(found, how="left")["length_m"].fillna(0).round()
+    longest_first = np.argsort(-overlap_m, kind="stable")
+    return routing.take_pairs(pairs[longest_first[: np.count_nonzero(overlap_m)]])
 
 
 def _tracks(demand: Demand, trips: np.ndarray) -> pd.DataFrame:
     """What a GPS receiver would log if each trip were driven alone."""
-    fixes = []
+    at_s, fixes = demand.rows["alone_at_s"].to_numpy(), []
     for trip in trips:
         for stop in demand.alone(trip)[:-1]:
             route = demand.network.route(demand.stops[stop], demand.stops[stop + 1])
             along_m = np.append(np.arange(0, route.length_m, FIX_EVERY_M), route.length_m)
-            seconds = demand.alone_at_s[stop] + np.interp(along_m, route.along_m, route.along_s)
+            seconds = at_s[stop] + np.interp(along_m, route.along_m, route.along_s)
             fixes.append(np.column_stack([np.full(len(along_m), trip), seconds, route.at(along_m=along_m)]))
     trip, seconds, lon, lat = np.concatenate(fixes).T
     return pd.DataFrame({"track_id": trip.astype(np.int64), "time": demand.timestamps(seconds), "lon": lon, "lat": lat})

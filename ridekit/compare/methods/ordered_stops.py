@@ -1,49 +1,45 @@
-"""Ordered stops: `assign` packs the trips into cars, within time windows that stand for the common limits.
+"""Ordered stops: each driver is offered the passengers from the paper's pool with whom the detour is least.
 
-`assign` limits detours in metres and times by the clock, so it cannot say "this long after boarding". The first round
-lets everyone arrive as if they had waited the longest, and keeps the cars that pass the timetable. Later rounds
-take the rest with less of that grace, and the last with none, so that every car passes.
+The paper may offer one passenger to many drivers. So the rides are taken least detour first, if they keep the limits
+and save distance, and whoever is left is asked again for one passenger fewer.
 """
 
-from functools import partial
+import pandas as pd
 
-import numpy as np
+from ridekit.compare.demand import Car
+from ridekit.compare.routing import LEAST_SAVING_M, Routing
+from ridekit.ordered_stops import Paths, pools
 
-from ridekit.compare.batches import in_batches
-from ridekit.compare.crowds import places_in_crowds
-from ridekit.compare.demand import Car, Demand
-from ridekit.compare.timetable import drive
-from ridekit.ordered_stops import assign
-
-MAX_PASSENGERS = 4  # the paper's
-GRACE = 1, 0.5, 0  # in each round, as a share of the longest wait
-BATCH = 8000
-CROWD = 120
-CANDIDATES = 10
-CROWD_CANDIDATES = 4  # in a crowd nearly every set of candidates fits, and each set is routed
+PROTOTYPES, POOL, MAX_PASSENGERS = 10, 10, 4  # the paper's
+LEAST_INTERVAL_S = 120
 
 
-def share(demand: Demand) -> list[Car]:
-    candidates = CANDIDATES if places_in_crowds(demand).max() < CROWD else CROWD_CANDIDATES
-    return in_batches(demand, BATCH, partial(_share, candidates=candidates))
-
-
-def _share(demand: Demand, trips: np.ndarray, candidates: int) -> list[Car]:
+def share(routing: Routing) -> list[Car]:
+    demand = routing.demand
+    paths = Paths(demand.rows[["stop", "lon", "lat"]].assign(trip_id=demand.trip), demand.network)
+    fitting = set(routing.pairs[["driver", "rider"]].tolist())
+    near = [
+        {rider for rider in pool if (driver, rider) in fitting} for driver, pool in enumerate(_pools(routing, paths))
+    ]
     cars: list[Car] = []
-    trips = trips[(demand.may_drive | demand.may_ride)[trips]]
-    for grace in GRACE:
-        if len(trips) > 1:
-            found = _assign(demand, trips, grace * demand.limits.max_wait_s, candidates)
-            cars += [car for car, metres in zip(found, drive(demand, found)[0]) if metres < np.inf]
-            trips = np.setdiff1d(trips, demand.trip[[stop for car in cars for stop in car]])
+    taken: set[int] = set()
+    for passengers in range(min(demand.rules.spare_seats.max(), MAX_PASSENGERS), 0, -1):
+        left = [[] if driver in taken else sorted(pool - taken) for driver, pool in enumerate(near)]
+        left = [pool if len(pool) >= passengers else [] for pool in left]
+        rides = paths.recommend(passengers=passengers, pools=left).sort_values("detour_m", kind="stable")
+        for driver, riders in zip(rides["trip_id"], rides["passengers"]):
+            if len(riders) and taken.isdisjoint(group := [driver, *riders]):
+                car, saving_m = routing.route(group)
+                if saving_m >= LEAST_SAVING_M:
+                    cars.append(car)
+                    taken.update(group)
     return cars
 
 
-def _assign(demand: Demand, trips: np.ndarray, grace_s: float, candidates: int) -> list[Car]:
-    closes_s = np.minimum(demand.closes_s, (demand.leaves_s + grace_s + demand.max_ride_s)[demand.trip])
-    table = demand.with_windows(np.flatnonzero(np.isin(demand.trip, trips)), closes_s)
-    passengers = int(np.clip(demand.spare_seats.max(), 1, MAX_PASSENGERS))
-    cap = demand.limits.max_detour
-    caps = {"max_detour": cap, "max_rider_detour": cap}
-    cars = assign(table, demand.network, passengers=passengers, candidates=candidates, **caps).cars
-    return [[row for _, row in route] for route, riders in zip(cars["route"], cars["passengers"]) if riders]
+def _pools(routing: Routing, paths: Paths) -> list[list[int]]:
+    """Each trip's pool. The paper takes the trips of one interval of time, which here is two longest waits."""
+    demand = routing.demand
+    vectors = paths.vectors(paths.prototypes(PROTOTYPES, seed=0)).to_numpy()
+    interval = demand.leaves_s // max(2 * demand.terms.max_wait_s, LEAST_INTERVAL_S)
+    together = pd.Series(interval).groupby(interval).indices.values()
+    return [pool for trips in together for pool in trips[pools(vectors[trips], POOL)].tolist()]

@@ -1,43 +1,33 @@
-"""TRIPS: each trip in turn takes the best-ranked car that keeps the limits, or else joins the fleet with its own."""
+"""TRIPS: each trip in turn joins the earlier car whose passengers are likeliest to accept it, or else drives."""
+
+import math
 
 import numpy as np
 
-from ridekit.checks import InputError
-from ridekit.compare.demand import Car, Demand
-from ridekit.compare.pairs import LEAST_SAVING_M, best_merge
-from ridekit.taxi import Fleet
-from ridekit.taxi.requests import Request
-
-CROWD = 120
+from ridekit.city import haversine_m
+from ridekit.compare.demand import Car
+from ridekit.compare.routing import Routing
+from ridekit.taxi import Tariff
 
 
-def share(demand: Demand) -> list[Car]:
-    fleet = Fleet(None, demand.network, carpool=True)
-    ends = np.column_stack([demand.first, demand.last]).ravel()
-    cars: dict[int, tuple[Car, float]] = {}
-    for trip, request in enumerate(fleet.requests(demand.with_windows(ends, demand.closes_s))):
-        offers = fleet.rank(request, fleet.candidates([request], method="ipfs").rows) if demand.may_ride[trip] else []
-        for offer in offers:
-            car, length_m = cars[offer.taxi_id]
-            merged, merged_m = best_merge(demand, car, trip)
-            saving_m = length_m + demand.alone_m[trip] - merged_m
-            if saving_m >= LEAST_SAVING_M and _book(demand, fleet, request, trip, merged):
-                cars[offer.taxi_id] = merged, merged_m
-                break
-        else:
-            if demand.may_drive[trip]:
-                fleet.add(request, seats=int(demand.party[trip] + demand.spare_seats[trip]))
-                cars[trip] = demand.alone(trip), demand.alone_m[trip]
-    return [car for driver, (car, _) in cars.items() if car != demand.alone(driver)]
+def share(routing: Routing) -> list[Car]:
+    demand, tariff = routing.demand, Tariff()
+    is_end = (demand.rows["boards"] | demand.rows["alights"]).to_numpy()
+    ends = demand.stops.points[np.column_stack([demand.first, demand.last])]
+    fares = [tariff.fare(metres)[0] for metres in demand.alone_m]
+    parties = dict(enumerate(demand.rules.party.tolist()))
 
+    def acceptance(rider: int, car: Car) -> float:
+        """Equation 20 over the companions, if the car is within Theorem 3.1's radius and everyone's fare falls."""
+        stops = np.array(car)
+        companions = [trip for trip in set(demand.trip[stops].tolist()) if trip != rider]
+        if haversine_m(ends[companions], ends[rider]).min(axis=0).max() > demand.alone_m[rider]:
+            return 0
+        odometer_m = np.append(0, demand.legs.pairs(stops[:-1], stops[1:])[0].cumsum())
+        named, leg_m = demand.trip[stops[is_end[stops]]].tolist(), np.diff(odometer_m[is_end[stops]])
+        paid = tariff.shares(named, leg_m.tolist(), party_sizes=parties)
+        if paid[rider] >= fares[rider]:
+            return 0
+        return math.prod(tariff.acceptance(fares[trip], paid[trip]) for trip in companions)
 
-def _book(demand: Demand, fleet: Fleet, request: Request, rider: int, car: Car) -> bool:
-    """Book the order of stops that the car will drive, if the fleet can. It knows only the ends of each trip."""
-    trips = demand.trip[car]
-    at_an_end = (demand.first[trips] == car) | (demand.last[trips] == car)
-    boards, alights = np.flatnonzero(trips[at_an_end] == rider).tolist()
-    try:
-        fleet.book(request, int(trips[0]), after=(boards, alights - 1))
-    except InputError:
-        return False
-    return True
+    return routing.in_turn(routing.pairs[routing.pairs["driver"] < routing.pairs["rider"]], prefers=acceptance)

@@ -1,4 +1,4 @@
-"""Who can ride with whom, and riders who each take the best car on offer."""
+"""Who can ride with whom, and the cars that result."""
 
 import numpy as np
 
@@ -8,15 +8,13 @@ from ridekit.compare.kernels.timetable import SLACK_S, Rules
 from ridekit.compiled import leaf
 
 PAIR = np.dtype([("driver", "i4"), ("rider", "i4"), ("saving_m", "f8")])
-CAR = np.dtype([("stops", "i8", CAR_STOPS), ("size", "i8"), ("length_m", "f8")])
-"""Each trip's car. Its size is 0 once the trip rides in another."""
 
 
 @leaf
 def fill_pairs(router: Router, spans: np.ndarray, ride_s: np.ndarray, room: np.ndarray, pairs: np.ndarray) -> int:
     """Write each pair that fits on the quickest legs, and return their count. A pair may save less than nothing.
 
-    A row of `spans` is a driver, and the range of riders to try. `ride_s` is infinite for a trip that may not ride.
+    A row of `spans` is a driver, and the range of riders to try. `ride_s` is NaN for a trip that may not ride.
     """
     rules = router.rules
     count = 0
@@ -56,26 +54,11 @@ def _in_time(rules: Rules, driver: int, rider: int, fetch_s: float, ride_s: floa
 
 
 @leaf
-def take_best_cars(
-    router: Router, first: np.ndarray, drivers: np.ndarray, least_m: float, cars: np.ndarray, room: np.ndarray
-) -> None:
-    """Each lone trip in turn joins the car in which it saves most, of ``drivers[first[trip]:first[trip + 1]]``."""
-    for rider in range(len(cars)):
-        if cars[rider].size != router.rules.last[rider] - router.rules.first[rider] + 1:
-            continue
-        best = -1
-        best_m = least_m
-        for driver in drivers[first[rider] : first[rider + 1]]:
-            car = cars[driver]
-            if car.size:
-                metres = best_insertion(router, car.stops[: car.size], rider, room)[1]
-                saving_m = car.length_m + router.alone_m[rider] - metres
-                if saving_m >= best_m:
-                    best = driver
-                    best_m = saving_m + 1e-3  # a tie goes to the earlier driver
-        if best >= 0:
-            car = cars[best]
-            route, car.length_m, _ = best_insertion(router, car.stops[: car.size], rider, room)
-            copy(route, car.stops)
-            car.size = len(route)
-            cars[rider].size = 0
+def join(router: Router, routes: np.ndarray, rider: int, room: np.ndarray, metres: np.ndarray) -> None:
+    """Add the rider to each of the `routes`, which are padded with -1, and write its metres or else infinity."""
+    for row in range(len(routes)):
+        size = 0
+        while size < CAR_STOPS and routes[row, size] >= 0:
+            size += 1
+        route, metres[row], _ = best_insertion(router, routes[row, :size], rider, room)
+        copy(route, routes[row])
