@@ -96,7 +96,7 @@ def best_plan(
     cars, identical = twins_first(demand, _Search(deadline, list_all=not crowded))
     if not (identical and crowded):
         cars = max(in_parts(demand, search), cars, key=demand.saved_m)
-        warn_of_parts(demand, "best_plan")
+        warn_of_parts(demand)
     if time.monotonic() > deadline:
         message = f"best_plan stopped at its time_limit_s of {time_limit_s:g}. With more time it may save more."
         warnings.warn(message, DataWarning, stacklevel=2)

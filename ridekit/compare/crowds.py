@@ -55,11 +55,11 @@ def parts(demand: Demand) -> np.ndarray:
     return (count * (kind.cumcount() + 0.5) // kind.transform("size") * (count > 1)).sort_index().to_numpy()
 
 
-def warn_of_parts(demand: Demand, method: str) -> None:
+def warn_of_parts(demand: Demand) -> None:
     if parts(demand).any():
         message = (
-            f"Over {CROWD} trips leave one place at one time, so {method} took them in parts, by direction. "
-            "It may save less than it would on all at once."
+            f"Over {CROWD} trips leave one place at one time, so they were planned in parts, by direction. "
+            "Unless they are identical, a method may save less than it would on all at once."
         )
         warnings.warn(message, DataWarning, stacklevel=3)
 

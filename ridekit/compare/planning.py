@@ -90,5 +90,5 @@ def plan(
         from ridekit.compare.methods.activity import plan_with_places
 
         return plan_with_places(demand)
-    warn_of_parts(demand, method)
+    warn_of_parts(demand)
     return demand.plan(methods.share(demand, method, int(seed)))

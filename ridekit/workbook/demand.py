@@ -82,7 +82,9 @@ def demand(
     basis = f"{chosen.sum():,} {'synthetic ' if run.data == 'demo' else ''}trips"
     if share < 1:
         basis += f" (those of a drawn {100 * share:g}% of the travellers, out of {usable.sum():,})"
-    if others:
+    if others == len(checked):
+        basis += ", none of them driven by car"
+    elif others:
         basis += f", {'with' if other_modes else 'without'} the {others:,} that are not driven by car"
         fate = (
             "They may ride, but have no car distance to save" if other_modes else "other_modes brings them in as riders"

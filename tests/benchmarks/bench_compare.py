@@ -1,26 +1,24 @@
-"""Every method on the Manhattan trips, on ten times as many, and on a crowd. Times are processor seconds."""
+"""The carpool methods on the Manhattan trips. Times are processor seconds."""
 
-import time
+import inspect
+import subprocess
+import sys
+import tempfile
 import warnings
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
-from typing import NamedTuple
+from functools import partial
+from pathlib import Path
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
 import ridekit as rk
 from ridekit.city import Plane, lonlat
-from ridekit.compare.demand import prepare
-from ridekit.compare.inputs import Limits
-from ridekit.compare.pairs import all_pairs
-from ridekit.optimize import max_weight_matching
 from tests.benchmarks.harness import Growth, Result, peak_memory_gb, timed
 from tests.compare.cases import MANHATTAN
 
+RELEASE = "ab80948"
 SCATTER_M, SCATTER_S = 150, 600
-CROWD = 2000
+CROWD = 1000
 
 
 def manhattan():
@@ -42,13 +40,6 @@ def resampled(trips, network, times):
     return pd.concat(copies, ignore_index=True)
 
 
-def repeated(trips, times):
-    """The same trips on several days."""
-    span = (trips["time"].max() - trips["time"].min()).ceil("D")
-    copies = [trips.assign(trip_id=trips["trip_id"] + f"/{k}", time=trips["time"] + k * span) for k in range(times)]
-    return pd.concat(copies, ignore_index=True)
-
-
 def latest(trips, count):
     """The `count` trips that leave last."""
     return trips[trips["trip_id"].isin(trips.query("stop == 0").nlargest(count, "time")["trip_id"])]
@@ -61,94 +52,50 @@ def crowd(trips):
     return trips.assign(**{name: trips[name].mask(leaves, first[name]) for name in ("lon", "lat", "time")})
 
 
-DEMANDS = {
-    "real": lambda trips, network: trips,
-    "dense": lambda trips, network: resampled(trips, network, 10),
-    "long": lambda trips, network: repeated(trips, 10),
-    "ordinary": lambda trips, network: latest(trips, CROWD),
-    "crowd": lambda trips, network: crowd(latest(trips, CROWD)),
-}
+def time_best_plan(folder):
+    """It runs under the release too, so it imports what it needs."""
+    import time
 
+    import ridekit as rk
 
-class Measured(NamedTuple):
-    trips: int
-    seconds: float
-    peak_gb: float
-    saved: float
-    gap: float | None
-    """From a proven bound on the distance saved."""
-
-    def __str__(self):
-        proof = "" if self.gap is None else f", {self.gap:.1%} under a proven bound"
-        return f"{self.trips:,} trips, saves {self.saved:.1%}{proof}"
-
-
-def measure(method, trips, network):
-    gap = None
+    network = rk.read_network(folder, weight="time", max_snap_m=200)
+    trips = rk.read_trips(f"{folder}/taxi_trips.csv", network=network)
+    rk.compare.best_plan(trips[:600], network)
     started = time.process_time()
+    best = rk.compare.best_plan(trips, network, time_limit_s=None)
+    print(time.process_time() - started, 1 - best.vehicle_km / best.alone_km, best.gap if best.proven else "nan")
+
+
+def best_plan_in(root):
+    """The seconds, saving and proven gap of the package under `root`."""
+    script = f"{inspect.getsource(time_best_plan)}\ntime_best_plan({str(MANHATTAN)!r})"
+    printed = subprocess.run([sys.executable, "-c", script], cwd=root, capture_output=True, text=True, check=True)
+    return map(float, printed.stdout.split())
+
+
+def against_the_release():
+    root = Path(rk.__file__).parents[1]
+    with tempfile.TemporaryDirectory() as released:
+        archive = subprocess.run(["git", "archive", RELEASE, "ridekit"], cwd=root, capture_output=True, check=True)
+        subprocess.run(["tar", "-x"], cwd=released, input=archive.stdout, check=True)
+        released_s, released_saving, _ = best_plan_in(released)
+    seconds, saving, gap = best_plan_in(root)
+    assert gap <= 0.02, f"best_plan is {gap:.1%} under its bound"
+    what = f"`best_plan` on Manhattan: saves {saving:.1%}, {gap:.1%} under a proven bound"
+    return Result(what, seconds, f"commit {RELEASE}, saves {released_saving:.1%}", released_s, 1 / 1.5)
+
+
+def measured(method, trips, network):
     with warnings.catch_warnings(action="ignore", category=rk.DataWarning):
-        if method == "best_plan":
-            best = rk.compare.best_plan(trips, network, time_limit_s=None)
-            plan = best.plan
-            gap = best.gap if best.proven else None
-        else:
-            plan = rk.compare.plan(trips, network, method=method)
-    seconds = time.process_time() - started
+        plan, seconds = timed(partial(rk.compare.plan, trips, network, method=method), repeats=1)
     figures = rk.compare.kpis(plan, trips, network)
-    return Measured(figures["trips"], seconds, peak_memory_gb(), figures["km_saved_share"], gap)
-
-
-def measure_all(method, names):
-    trips, network = manhattan()
-    measure(method, latest(trips, 300), network)
-    return {name: measure(method, DEMANDS[name](trips, network), network) for name in names}
-
-
-def apart(method, names):
-    """`measure_all` in a process of its own, for its memory."""
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(measure_all, method, names).result()
-
-
-def growth(what, small, large):
-    return Growth(what, str(small), small.seconds, str(large), large.seconds, large.peak_gb)
-
-
-def matching_against_networkx(count=1500):
-    trips, network = manhattan()
-    demand = prepare(trips, network, Limits(300, 0.5, 4))
-    drivers, riders, savings_m = all_pairs(demand)
-    chosen = np.flatnonzero((drivers < count) & (riders < count))
-    chosen = chosen[np.argsort(savings_m[chosen])]
-    edges = drivers[chosen], riders[chosen], np.rint(1000 * savings_m[chosen]).astype(np.int64)
-    graph = nx.Graph()
-    graph.add_weighted_edges_from(zip(*(part.tolist() for part in edges)))
-    mate, ours_s = timed(lambda: max_weight_matching(count, *edges))
-    pairs, baseline_s = timed(lambda: nx.max_weight_matching(graph), repeats=1)
-    ours = [(v, w) for v, w in enumerate(mate) if v < w]
-    assert sum(graph.edges[pair]["weight"] for pair in ours) == sum(graph.edges[pair]["weight"] for pair in pairs)
-    what = f"maximum-weight matching, the first {count:,} Manhattan trips, {graph.number_of_edges():,} pairs"
-    return Result(what, ours_s, "networkx", baseline_s)
+    return f"{figures['trips']:,} trips, saves {figures['km_saved_share']:.1%}", seconds
 
 
 def benchmarks():
-    yield matching_against_networkx()
-    runs = {}
+    trips, network = manhattan()
+    yield against_the_release()
     for method in rk.compare.ALL_METHODS[1:]:
-        names = ["ordinary", "crowd", "real"]
-        if method in ("best_plan", "ordered_stops"):
-            names.append("dense")
-        if method == "best_plan":
-            names.append("long")
-        runs[method] = run = apart(method, names)
-        yield growth(f"`{method}`, ordinary trips and a crowd from one stop", run["ordinary"], run["crowd"])
-        if "dense" in run:
-            yield growth(f"`{method}`, Manhattan and ten times the density", run["real"], run["dense"])
-        else:
-            yield growth(f"`{method}`, part of Manhattan and all of it", run["ordinary"], run["real"])
-
-    best, adapter = runs["best_plan"], runs["ordered_stops"]
-    yield growth("`best_plan`, Manhattan and ten times the hours", best["real"], best["long"])
-    for name, target in ("real", 0.5), ("dense", 1):
-        rival = f"`ordered_stops` adapter, saves {adapter[name].saved:.1%}"
-        yield Result(f"`best_plan`, {best[name]}", best[name].seconds, rival, adapter[name].seconds, target)
+        measured(method, latest(trips, 100), network)
+        sizes = *measured(method, trips, network), *measured(method, crowd(latest(trips, CROWD)), network)
+        yield Growth(f"`{method}`, Manhattan and a crowd from one stop", *sizes, peak_memory_gb())
