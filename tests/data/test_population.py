@@ -1,5 +1,3 @@
-import gzip
-
 import numpy as np
 import pytest
 
@@ -33,10 +31,11 @@ def read(tmp_path):
     return written
 
 
-@pytest.mark.parametrize("pack", [bytes, gzip.compress])
-def test_the_selected_plan_is_read_as_the_file_has_it(tmp_path, pack):
-    (tmp_path / "plans").write_bytes(pack(PLANS))
-    table = read_plans(open_file(tmp_path / "plans"))
+def test_the_selected_plan_is_read_as_the_file_has_it(read):
+    table = read(PLANS)
+    assert table.attrs == {"crs": "EPSG:28355"}
+    assert table.loc[3, "person_id"] == "idle" and table["activity"].isna().tolist() == [False] * 3 + [True]
+    table = table.head(3)
     assert table[["person_id", "stop", "activity"]].values.tolist() == [
         ["007", 0, "home"],
         ["007", 1, "work"],
@@ -48,7 +47,6 @@ def test_the_selected_plan_is_read_as_the_file_has_it(tmp_path, pack):
         [[1, nan, 27015, nan, 600], [nan, 27900, nan, 28800, nan], [1, 90000, nan, nan, nan]],
     )
     assert table["mode"].fillna("").tolist() == ["car", "walk", ""]
-    assert table.attrs == {"crs": "EPSG:28355", "empty": 1}
 
 
 def test_version_4_names_work_and_the_first_plan_stands_in_for_a_selected_one(read):
@@ -82,12 +80,10 @@ def test_an_external_entity_is_refused(read, tmp_path):
     [
         (b"", "is empty"),
         (PLANS[:300], "cannot be read as XML"),
-        (gzip.compress(PLANS, mtime=0)[:100], "cannot be read"),
-        (b"<network/>", "holds <network>"),
-        (PLANS.replace(b"07:30:15", b"half past"), "person '007'.*half past"),
-        (PLANS.replace(b"07:30:15", b"1:2:3:4"), "is not a time"),
+        (PLANS.replace(b"07:30:15", b"half past"), "half past.*HH:MM:SS"),
+        (PLANS.replace(b"07:30:15", b"1:2:3:4"), "HH:MM:SS"),
     ],
-    ids=["empty", "cut", "cut gzip", "network", "words", "four parts"],
+    ids=["empty", "cut", "words", "four parts"],
 )
 def test_bad_files_are_refused(read, text, message):
     with pytest.raises(InputError, match=message):

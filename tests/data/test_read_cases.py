@@ -26,12 +26,17 @@ def points(table):
     ("name", "wanted"),
     [
         ("times_12_digits.csv", ["2024-03-14 06:33:00", "2024-03-14 06:41:00"]),
-        ("times_short_year.csv", ["2024-03-14 23:58:00", "2024-03-15 00:01:00"]),
         ("matsim_output_trips.csv", ["1970-01-01 07:30:00", "1970-01-01 17:30:00"]),
     ],
 )
 def test_departures(name, wanted):
     assert times(rk.read_trips(CASES / name, crs="EPSG:25833")) == wanted
+
+
+def test_a_short_year_that_could_come_first_or_last():
+    with pytest.raises(rk.InputError, match="24-03-14, and it could be 2014-03-24 or 2024-03-14.*dayfirst"):
+        rk.read_trips(CASES / "times_short_year.csv")
+    assert times(rk.read_trips(CASES / "times_short_year.csv", dayfirst=False))[1] == "2024-03-15 00:01:00"
 
 
 def test_a_trip_over_midnight_keeps_its_direction():
@@ -42,13 +47,13 @@ def test_a_trip_over_midnight_keeps_its_direction():
 
 def test_two_columns_that_could_each_be_the_time():
     path = CASES / "times_two_columns.csv"
-    with pytest.raises(rk.InputError, match=r"08:30\) and time \(00:12:30\).*columns={'time': 'pickup_datetime'}"):
+    with pytest.raises(rk.InputError, match=r"pickup_datetime and time differ.*columns={'time': 'pickup_datetime'}"):
         rk.read_trips(path)
     assert times(rk.read_trips(path, columns={"time": "pickup_datetime"})) == ["2024-03-14 08:30:00"]
 
 
 def test_hours_are_not_taken_for_seconds():
-    with pytest.raises(rk.InputError, match="Arrives holds small numbers.*up to 24.*columns="):
+    with pytest.raises(rk.InputError, match="Arrives holds numbers such as 8.5.*Arrives_min.*columns="):
         rk.read_diaries(CASES / "diary_in_hours.csv")
     named = pd.read_csv(CASES / "diary_in_hours.csv").rename(columns={"Arrives": "Arrival (h)"})
     assert rk.read_diaries(named)["depart_s"].tolist() == [8 * 3600, 17 * 3600, 24 * 3600]
@@ -84,8 +89,8 @@ def test_gpx_with_leading_spaces_or_an_empty_file_beside_it():
 
 
 def test_headings_that_a_shapefile_has_cut():
-    with pytest.warns(rk.DataWarning, match="passenger_ looks cut short, and was read as party_size"):
-        trips = rk.read_trips(CASES / "trips_shapefile" / "trips.shp")
+    trips = rk.read_trips(CASES / "trips_shapefile" / "trips.shp")
+    assert ("party_size", "passenger_", "numbers") in trips.attrs["read_as"]
     assert times(trips) == ["2024-05-14 08:00:00"]
     assert trips["party_size"].tolist() == [3, 3]
 
@@ -171,3 +176,89 @@ def test_new_yorks_taxi_zones():
     trips = rk.read_trips(CASES / "tlc_zones.csv", zones=zones)
     assert shapely.contains_xy(boxes, points(trips)).tolist() == [True, True]
     assert times(trips) == ["2024-01-15 08:00:00"]
+
+
+def flows(name, zones="matrices/zones.csv", **options):
+    """Trips by their zones, each of which lies at longitude 10.0N."""
+    lon = rk.read_trips(CASES / name, zones=CASES / zones, **options)["lon"].to_numpy()
+    zone = (100 * (lon - 10)).round().astype(int)
+    return pd.Series(zip(zone[::2], zone[1::2])).value_counts().to_dict()
+
+
+def test_the_zone_column_that_has_every_id_beats_a_row_number():
+    assert flows("zones_two_ids/od.csv", "zones_two_ids/zones.csv") == {(1, 4): 10, (2, 5): 20, (4, 1): 30, (5, 6): 1}
+
+
+def test_one_commute_on_five_dates():
+    assert times(rk.read_trips(CASES / "travel_date.csv")) == [f"2024-03-0{day} 08:00:00" for day in range(4, 9)]
+
+
+def test_trips_with_their_own_ids_and_times_are_not_multiplied():
+    with pytest.warns(rk.DataWarning, match="is one trip. If volume counts trips, pass columns"):
+        trips = rk.read_trips(CASES / "volume.csv")
+    assert trips["trip_id"].unique().tolist() == list("ABCD")
+    assert times(rk.read_trips(CASES / "count_endtime.csv")) == ["2024-03-04 08:00:00", "2024-03-04 09:00:00"]
+    with pytest.raises(rk.InputError, match="one trip or several.*'count': 'volume'.*'count': None"):
+        rk.read_trips(pd.read_csv(CASES / "volume.csv").rename(columns={"trip_id": "id"}))
+
+
+@pytest.mark.parametrize(("name", "count"), [("desire_lines.csv", 100), ("paths_by_agent.csv", 110)])
+def test_flows_along_lines(name, count):
+    trips = rk.read_trips(CASES / name)
+    assert trips["trip_id"].nunique() == len(trips) / 2 == count
+    assert "person_id" not in trips
+
+
+def test_a_point_that_could_mark_thousands():
+    with pytest.raises(rk.InputError, match="count holds 1.200.*decimal="):
+        flows("matrices/thousands.csv")
+    assert flows("matrices/thousands.csv", decimal=",") == {(1, 2): 1200, (2, 3): 350, (3, 1): 2500}
+
+
+def test_a_matrix_need_not_be_square_nor_have_a_corner():
+    assert flows("matrices/rectangular.csv") == {(1, 5): 10, (1, 6): 20, (2, 5): 30, (2, 6): 40, (3, 5): 5, (3, 6): 6}
+    assert flows("matrices/r_write_table.txt") == {(o, d): 10 * o + d for o in (1, 2, 3) for d in (1, 2, 3) if o != d}
+
+
+def test_a_matrix_whose_corner_says_destination():
+    with pytest.raises(rk.InputError, match="could name either axis.*'destination': 'destination'"):
+        flows("matrices/destinations_down.csv")
+    assert flows("matrices/destinations_down.csv", columns={"destination": "destination"})[1, 2] == 12
+    assert flows("matrices/destinations_down.csv", columns={"origin": "destination"})[1, 2] == 21
+
+
+def test_zones_are_not_lost_to_a_guess_at_the_encoding():
+    source, zones = CASES / "matrices" / "cp1250.csv", CASES / "matrices" / "cp1250_zones.geojson"
+    with pytest.raises(rk.InputError, match="was a guess.*encoding='cp1250'"):
+        rk.read_trips(source, zones=zones)
+    assert len(rk.read_trips(source, zones=zones, encoding="cp1250")) == 2 * 300
+
+
+def test_matsims_output_in_zstd():
+    assert rk.read_trips(CASES / "output_trips.csv.zst", crs="EPSG:25832")["trip_id"].nunique() == 3
+
+
+def test_matsims_schools_are_fixed():
+    diaries = rk.read_diaries(CASES / "plans_school.xml")
+    schools = diaries[diaries["activity"].str.startswith("edu")]
+    assert schools["activity"].nunique() == 7
+    assert not schools[["flexible_time", "flexible_place"]].any(axis=None)
+
+
+def test_fleetpys_limits_are_each_trips_own():
+    nodes = pd.DataFrame({"id": [2966, 2973, 2988], "lon": [10, 10.01, 10.02], "lat": 50})
+    network = rk.read_network((nodes, pd.DataFrame({"u": [2966, 2973], "v": [2973, 2988], "oneway": "no"})))
+    trips = rk.read_trips(CASES / "fleetpy_lpt.csv", network=network)
+    seconds = trips[["time", "earliest", "latest"]].apply(lambda time: (time - pd.Timestamp(0)).dt.total_seconds())
+    assert seconds.fillna(0).values.tolist() == [[100, 200, 230], [0, 0, 0], [150, 150, 170], [0, 0, 0]]
+    assert trips["max_detour"].tolist() == [0.1] * 4
+    assert rk.read_trips(trips).equals(trips)
+
+
+def test_a_trip_with_no_time_is_asked_for_at_its_earliest():
+    assert [time[11:16] for time in times(rk.read_trips(CASES / "only_earliest.csv"))] == ["09:00", "10:00", "11:00"]
+
+
+def test_people_and_modes_are_kept():
+    assert rk.read_trips(CASES / "person.csv")["person_id"].tolist() == ["ann"] * 4
+    assert rk.read_diaries(CASES / "diary_walk.csv")["mode"].dropna().tolist() == ["walk", "pt"]

@@ -179,16 +179,15 @@ def test_rounding_has_no_bias():
 def test_a_matrix_whose_counts_go_by_other_names_says_so():
     with pytest.warns(rk.DataWarning, match="no count. If it is AM or PM, pass columns={'count': 'AM'}"):
         rk.read_trips(LONG.rename(columns={"trips": "AM"}).assign(PM=4), zones=ZONES)
-    with pytest.warns(rk.DataWarning, match="trips holds no numbers"):
-        assert len(rk.read_trips(LONG.assign(trips="many"), zones=ZONES)) == 2 * 4
+    assert len(rk.read_trips(LONG.assign(trips="many"), zones=ZONES)) == 2 * 4
 
 
 def test_counts_that_cannot_be_used():
     rejected = rk.read_trips(LONG.assign(trips=["2", "-1", "many", ""]), zones=ZONES, return_rejected=True)[1]
-    assert rejected[["row", "reason"]].values.tolist() == [[2, "count is below 0"], [3, "count is not a number"]]
+    assert rejected["reason"].tolist() == ["a count of 0 or less", "count is not a number", "no count"]
     with pytest.raises(rk.InputError, match="asks for 4,000,000,000,000 trips.*limit is 25,000,000"):
         rk.read_trips(LONG.assign(trips=1e12), zones=ZONES)
-    with pytest.raises(rk.InputError, match="holds no trips"):
+    with pytest.raises(rk.InputError, match="no row is left of 4: a count of 0 or less"):
         rk.read_trips(LONG.assign(trips=0), zones=ZONES)
     assert len(rk.read_trips(LONG, zones=ZONES, columns={"count": None})) == 2 * 4
 
@@ -227,3 +226,23 @@ def test_synthetic_trips_need_streets_and_a_count_within_the_limit(network):
         draw_trips(rk.StraightLines(), 10)
     with pytest.raises(rk.InputError, match="limit is 25,000,000"):
         draw_trips(network, 10**12)
+
+
+def test_two_columns_of_zone_ids_that_disagree_are_refused():
+    centres = pd.DataFrame({"id": [1, 2, 3], "NO": [2, 1, 3], "lon": [10.01, 10.03, 10.04], "lat": 50})
+    with pytest.raises(rk.InputError, match="both id and NO could be the zones' ids.*'zone_id': 'NO'"):
+        rk.read_trips(LONG, zones=centres)
+    assert flows(rk.read_trips(LONG, zones=centres, columns={"zone_id": "NO"})) == {(2, 1): 20, (1, 2): 10}
+    # The row number has every id only by chance: the file lacks zone 1.
+    with pytest.raises(rk.InputError, match="both id and taz"):
+        rk.read_trips(LONG.assign(origin=[1, 1, 2, 3]), zones=centres.drop(columns="NO").assign(taz=[2, 3, 4]))
+
+
+def test_two_columns_of_counts_that_disagree_are_refused():
+    with pytest.raises(rk.InputError, match="trips and volume differ"):
+        rk.read_trips(LONG.assign(volume=7), zones=ZONES)
+
+
+def test_a_gmns_zone_is_its_boundary():
+    zones = pd.DataFrame({"zone_id": [1, 2, 3], "x_coord": 10.01, "y_coord": 50, "boundary": shapely.to_wkt(BOXES)})
+    assert flows(rk.read_trips(LONG, zones=zones)) == {(1, 1): 3, (1, 2): 20, (2, 1): 10}

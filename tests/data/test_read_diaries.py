@@ -63,7 +63,9 @@ def test_times_become_seconds_from_midnight(arrive, depart):
 
 def test_small_numbers_without_a_unit_are_refused():
     source = day([0, 510], [480, 1020]).rename(columns={"arrive_s": "start", "depart_s": "end"})
-    with pytest.raises(rk.InputError, match="start holds small numbers.*hours, minutes or seconds"):
+    with pytest.raises(
+        rk.InputError, match="start holds numbers such as 255.*seconds, minutes, hours.*'arrive_s': 'start'"
+    ):
         rk.read_diaries(source)
     assert rk.read_diaries(source, columns={"arrive_s": "start"})["depart_s"].tolist() == [480, 1020]
 
@@ -100,7 +102,7 @@ def test_matsim_plans(tmp_path):
     # 5 + 3 minutes to the shop and 30 there; then 1.3 x 1 km at 30 km/h, which is 156 s.
     assert diaries["arrive_s"].tolist() == [0, 29280, 31080 + 156]
     assert diaries["depart_s"].tolist() == [28800, 31080, 86400]
-    assert rejected["row"].tolist() == [2, 5, 6]
+    assert rejected["row"].tolist() == [4, 5]
 
 
 def test_vistas_trip_table():

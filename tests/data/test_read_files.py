@@ -3,11 +3,13 @@
 import bz2
 import gzip
 import json
+import lzma
 import zipfile
 
 import geopandas as gpd
 import openpyxl
 import pandas as pd
+import pyarrow
 import pytest
 import shapely
 from pandas.testing import assert_frame_equal
@@ -77,8 +79,6 @@ SPELLINGS = {
     "full-width digits": CLEAN.replace("52.011", "５２.０１１"),
     "compass points": CLEAN.replace("-4.357,52.011", "4.357° W,52.011° N"),
     "a line break in a remark": f'{HEAD},remark\n{FIRST},"late,\nagain"\n{SECOND},\n',
-    "gzip": gzip.compress(CLEAN.encode()),
-    "bzip2": bz2.compress(CLEAN.encode()),
 }
 
 
@@ -87,7 +87,33 @@ def test_text_reads_like_the_clean_file(tmp_path, name):
     assert_frame_equal(rk.read_trips(save(tmp_path, SPELLINGS[name])), WANTED)
 
 
-@pytest.mark.parametrize(("name", "encoding"), [("Zoë", "cp1252"), ("Поездка на работу утром", "cp1251")])
+@pytest.mark.parametrize(
+    ("suffix", "pack"),
+    [("gz", gzip.compress), ("bz2", bz2.compress), ("XZ", lzma.compress), ("zst", pyarrow.Codec("zstd").compress)],
+)
+def test_packed_text_reads_like_the_clean_file_unless_it_is_cut_short(tmp_path, suffix, pack):
+    packed = bytes(pack(CLEAN.encode()))
+    assert_frame_equal(rk.read_trips(save(tmp_path, packed, f"trips.csv.{suffix}")), WANTED)
+    with pytest.raises(rk.InputError, match="cannot be read as its name says"):
+        rk.read_trips(save(tmp_path, packed[:-12], f"trips.csv.{suffix}"))
+
+
+@pytest.mark.parametrize("name", ["café école crèche", "👨‍🎨 ✅ 23 ℃ № 10", "Łódź"])
+def test_utf_8_is_never_taken_for_anything_else(tmp_path, name):
+    assert rk.read_trips(save(tmp_path, CLEAN.replace("Zoë", name)))["trip_id"][2] == name
+
+
+def test_a_named_encoding_is_not_guessed_at(tmp_path):
+    path = save(tmp_path, CLEAN.replace("Zoë", "Łódź").encode("cp1250"))
+    assert rk.read_trips(path, encoding="cp1250")["trip_id"][2] == "Łódź"
+    for wrong in "utf-8", "polish":
+        with pytest.raises(rk.InputError, match="cannot be read as text.*encoding="):
+            rk.read_trips(path, encoding=wrong)
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Zoë", "cp1252"), ("São Peña", "cp1252"), ("Поездка на работу утром", "cp1251")]
+)
 def test_a_windows_encoding_is_read_and_named(tmp_path, name, encoding):
     with pytest.warns(rk.DataWarning, match=f"read as {encoding}"):
         trips = rk.read_trips(save(tmp_path, CLEAN.replace("Zoë", name).encode(encoding)))
@@ -132,9 +158,9 @@ def test_a_workbook_with_a_cover_sheet_a_title_and_a_remark(tmp_path, frame):
     book = openpyxl.Workbook()
     book.active.append(["About this survey"])
     page = book.create_sheet("March")
-    for row in ["Trips"], [], list(frame), [7, *frame.iloc[0, 1:], None, "check this"], list(frame.iloc[1]):
+    for row in ["Trips"], [], list(frame), ["007", *frame.iloc[0, 1:], None, "check this"], list(frame.iloc[1]):
         page.append(row)
-    page["A4"].number_format = "000"
+
     book.save(tmp_path / "trips.xlsx")
     assert_frame_equal(rk.read_trips(tmp_path / "trips.xlsx"), WANTED)
 
@@ -157,7 +183,7 @@ def test_a_run_lists_rejected_rows_and_keeps_a_formula_as_text(tmp_path, capsys)
     path = save(tmp_path, CLEAN + "=1+1,2024-03-14 09:00,0,0,4.1,52\n")
     rk.Run("own", out_dir=tmp_path / "out", own={"trips": path}).read("trips", path)
     assert "at (0, 0) (1)" in capsys.readouterr().out
-    assert 'trips,4,"at (0, 0)",\'=1+1,' in (tmp_path / "out" / "tables" / "rejected.csv").read_text()
+    assert 'trips,4,"at (0, 0)",,,\'=1+1,' in (tmp_path / "out" / "tables" / "rejected.csv").read_text()
 
 
 @pytest.mark.parametrize(
@@ -165,24 +191,36 @@ def test_a_run_lists_rejected_rows_and_keeps_a_formula_as_text(tmp_path, capsys)
     [
         ("", "is empty"),
         ("\ufeff\r\n \r\n", "is empty"),
-        (gzip.compress(b"", mtime=0), "is empty"),
         (HEAD, "no rows of data"),
-        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "cannot be read"),
-        (CLEAN.replace("007", '"007'), "line 2.*quotation mark"),
+        (gzip.compress(CLEAN.encode(), mtime=0), "format and packing"),
+        (CLEAN.replace("007", '"007'), "row 1.*quotation mark"),
+        (CLEAN.replace("007", '"007').replace("Zoë", 'Zoë"'), "row 2: one cell takes in the rows that follow"),
         (f"{FIRST}\n{SECOND}\n", "no column for lon"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
-        (b"\xd0\xcf\x11\xe0 old workbook", "Save it as xlsx"),
-        (b"PAR1 cut short", "cannot be read as Parquet"),
-        (b"SQLite format 3\0 cut short", "cannot be read as a GeoPackage"),
-        (json.dumps([{"lon": 4}]), "no GeoJSON features"),
-        (json.dumps({"type": "FeatureCollection", "features": []}), "no rows of data"),
         ("<html><body>Sign in</body></html>", "<html>"),
-        (f"{HEAD},origin_lon\n{FIRST},5\n", "2 different columns named like 'origin_lon'"),
+        (f"{HEAD},origin_lon\n{FIRST},5\n", "origin_lon and origin_lon' differ"),
     ],
 )
 def test_an_unusable_file_is_refused_with_the_cause(tmp_path, content, message):
     with pytest.raises(rk.InputError, match=f"trips.csv.*{message}"):
         rk.read_trips(save(tmp_path, content))
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("trips.xls", "old workbook", "Save it as xlsx"),
+        ("trips.tntp", "<NUMBER OF ZONES> 2", "TNTP format"),
+        ("trips.xlsx", CLEAN, "cannot be read as a .xlsx file"),
+        ("trips.parquet", "PAR1 cut short", "cannot be read as a .parquet file"),
+        ("trips.gpkg", "SQLite format 3 cut short", "cannot be read as a .gpkg file"),
+        ("trips.json", json.dumps([{"lon": 4}]), "no GeoJSON features"),
+        ("trips.geojson", json.dumps({"type": "FeatureCollection", "features": []}), "no rows of data"),
+    ],
+)
+def test_a_file_that_is_not_what_its_name_says_is_refused(tmp_path, name, content, message):
+    with pytest.raises(rk.InputError, match=f"{name}.*{message}"):
+        rk.read_trips(save(tmp_path, content, name))
 
 
 def test_a_filter_that_leaves_nothing_is_refused(frame):
@@ -210,7 +248,7 @@ def test_a_wrong_path_names_the_likely_one(tmp_path):
     ],
 )
 def test_limits_are_named(tmp_path, monkeypatch, module, limit, value, message):
-    path = save(tmp_path, gzip.compress(b"trip_id,lon,lat,x2\n" + b"1,4,52,0\n" * 300))
+    path = save(tmp_path, gzip.compress(b"trip_id,lon,lat,x2\n" + b"1,4,52,0\n" * 300), "trips.csv.gz")
     assert path.stat().st_size < 100
     monkeypatch.setattr(module, limit, value)
     with pytest.raises(rk.InputError, match=message):
@@ -225,7 +263,7 @@ def test_xml_entities_are_never_loaded(tmp_path, reader, root):
     other = save(tmp_path, "private words", "other.txt")
     text = f'<?xml version="1.0"?><!DOCTYPE {root} [<!ENTITY e SYSTEM "{other.as_uri()}">]><{root}>&e;</{root}>'
     with pytest.raises(rk.InputError, match="defines XML entities"):
-        getattr(rk, f"read_{reader}")(save(tmp_path, text, "input.xml"))
+        getattr(rk, f"read_{reader}")(save(tmp_path, text, f"input.{root}"))
 
 
 def test_the_examples_fit_together_and_are_the_demo_city():

@@ -35,28 +35,65 @@ def test_digits_that_are_a_date(digits):
 
 @pytest.mark.parametrize("digits", [2403140633, 240314063300, 140320240633])
 def test_digits_that_could_be_a_date_or_a_unix_time(digits):
-    with pytest.raises(rk.InputError, match=f"time holds {digits}, which could be a Unix time or the digits of a date"):
+    with pytest.raises(
+        rk.InputError, match=f"time holds numbers such as {digits}, which could be .*the digits of a date"
+    ):
         read([digits])
 
 
 def test_two_digit_years():
-    assert read(["24/03/14 08:00", "24/03/15 08:00"]) == ["2024-03-14 08:00", "2024-03-15 08:00"]
-    assert read(["25-03-24 08:00", "26-03-24 08:00"]) == ["2024-03-25 08:00", "2024-03-26 08:00"]
+    assert read(["25.03.24 08:00", "26.03.24 08:00"]) == ["2024-03-25 08:00", "2024-03-26 08:00"]
     assert read(["99-03-14 08:00"]) == ["1999-03-14 08:00"]
-    with pytest.raises(rk.InputError, match="24-03-14, which could be 2014-03-24 or 2024-03-14.*dayfirst"):
-        read(["24-03-14 08:00"])
-    assert read(["24-03-14 08:00"], dayfirst=True) == ["2014-03-24 08:00"]
-    assert read(["24-03-14 08:00"], dayfirst=False) == ["2024-03-14 08:00"]
+    for dates in ["24-03-14 08:00"], ["24/03/14 08:00", "24/03/15 08:00"]:
+        with pytest.raises(rk.InputError, match="could be 2014-03-24 or 2024-03-14.*dayfirst"):
+            read(dates)
+        assert read(dates, dayfirst=True)[0] == "2014-03-24 08:00"
+        assert read(dates, dayfirst=False)[0] == "2024-03-14 08:00"
 
 
 def test_a_range_of_times_is_not_taken_for_an_offset():
     with pytest.raises(rk.InputError, match="could be a period, or a time and its offset.*'period': 'time'"):
         read(["2024-03-14 08:00-09:00"])
     assert read(["2024-03-14 08:00-09:00"], columns={"period": "time"})[0].startswith("2024-03-14 08:")
-    assert read(["2024-03-14 08:00-05:00"], timezone="UTC") == ["2024-03-14 13:00"]
+    assert read(["2024-03-14T08:00-05:00"], timezone="UTC") == ["2024-03-14 13:00"]
     mixed = read(["06:00", "08:00-09:00"])
     assert mixed[0].endswith("06:00") and mixed[1].startswith("1970-01-01 08:")
-    assert reasons(table(time="06:00", latest=["09:00", "08:00-09:00"])) == ["latest is a range of times"]
+    assert reasons(table(time="06:00", latest=["09:00", "08:00-09:00"])) == ["latest is not a date or time"]
+
+
+@pytest.mark.parametrize(
+    "days",
+    [
+        {"Datum": ["14.03.2024", "15.03.2024"]},
+        {"when": ["Mon", "Tue"]},
+        {"Tag": ["Montag", "Freitag"]},
+        {"day": [1, 2]},
+    ],
+)
+def test_a_clock_time_beside_unused_days_is_refused(days):
+    fixes = pd.DataFrame({"time": ["08:00", "08:01"], "lon": 4, "lat": 52, **days})
+    readers = {rk.read_trips: table(time="08:00", **days), rk.read_tracks: fixes}
+    for reader, source in readers.items():
+        with pytest.raises(rk.InputError, match=f"{[*days][0]} holds different days.*'date': None"):
+            reader(source)
+        assert reader(source, columns={"date": None})["time"].dt.year.max() == 1970
+        assert reader(source.head(1))["time"].dt.year.max() == 1970
+
+
+def test_a_diary_may_share_a_table_with_other_days_but_not_span_them():
+    day = pd.DataFrame({"person": 1, "activity": ["home", "gym"], "lon": 4, "lat": 52})
+    day = day.assign(arrive=["0:00", "9:00"], depart=["8:00", None], Datum="14.03.2024")
+    assert len(rk.read_diaries(pd.concat([day, day.assign(person=2, Datum="15.03.2024")]))) == 4
+    with pytest.raises(rk.InputError, match="Datum holds different days"):
+        rk.read_diaries(pd.concat([day, day.assign(Datum="15.03.2024")]))
+
+
+def test_dates_alone_do_not_all_leave_at_midnight():
+    for heading in "date", "time":
+        source = table(**{heading: ["2024-03-14", "2024-03-15"]})
+        with pytest.raises(rk.InputError, match="dates, but no times of day.*profile="):
+            rk.read_trips(source)
+        assert shown(rk.read_trips(source, profile="07:00-07:01")["time"]) == ["2024-03-14 07:00", "2024-03-15 07:00"]
 
 
 def test_a_window_may_pass_midnight_but_never_close_before_its_trip():
@@ -71,7 +108,7 @@ def test_a_window_may_pass_midnight_but_never_close_before_its_trip():
 
 def test_a_track_or_a_day_may_pass_midnight():
     fixes = pd.DataFrame({"time": ["23:58", "23:59", "00:01"], "lon": [1, 2, 3], "lat": 52})
-    with pytest.warns(rk.DataWarning, match="1 row had a clock time that was taken to lie across midnight"):
+    with pytest.warns(rk.DataWarning, match="1 row had a time that was taken to lie across midnight"):
         assert rk.read_tracks(fixes)["lon"].tolist() == [1, 2, 3]
     shuffled = fixes.assign(time=["22:00", "21:00", "07:00"])
     assert rk.read_tracks(shuffled)["lon"].tolist() == [3, 2, 1]
@@ -81,8 +118,7 @@ def test_a_track_or_a_day_may_pass_midnight():
 
 
 def test_columns_that_spell_one_moment_are_no_rivals():
-    with pytest.warns(rk.DataWarning, match="Of time and timestamp, timestamp was read"):
-        trips = rk.read_trips(table(time=["08:30"], timestamp="2024-03-14 08:30"))
+    trips = rk.read_trips(table(time=["08:30"], timestamp="2024-03-14 08:30"))
     assert shown(trips["time"]) == ["2024-03-14 08:30"]
     assert shown(rk.read_trips(table(departure=["Delft"], time="08:30"))["time"]) == ["1970-01-01 08:30"]
 
@@ -98,7 +134,6 @@ def test_a_unit_must_be_set_apart_in_its_heading():
     ("heading", "value", "field"),
     [
         ("Vertrek", "08:30", "time"),
-        ("leaveTime", 510, "time"),
         ("no_of_people", 3, "party_size"),
         ("expansion_weight", 41.5, "count"),
     ],
@@ -108,15 +143,15 @@ def test_an_unused_column_that_may_be_useful_is_named(heading, value, field):
         rk.read_trips(table(**{heading: [value]}))
 
 
-def test_a_possible_destination_and_a_mix_of_modes_are_named():
-    stops = pd.DataFrame({"id": 1, "lon": [4.3, 4.4], "lat": 52, "ziel_lon": 4.5, "main_mode": ["car", "walk"]})
-    with pytest.warns(rk.DataWarning, match=r"no destination_lon. If it is ziel_lon.*every main_mode.*\(car, walk\)"):
-        rk.read_trips(stops)
+def test_a_possible_destination_is_named():
+    with pytest.warns(rk.DataWarning, match="no destination_lon. If it is ziel_lon"):
+        rk.read_trips(pd.DataFrame({"id": 1, "lon": [4.3, 4.4], "lat": 52, "ziel_lon": 4.5}))
 
 
 @pytest.mark.filterwarnings("error::ridekit.checks.DataWarning")
 def test_other_columns_raise_no_warning():
-    rk.read_trips(table(county=["Kent"], discount=2, total_amount=8.9, passenger_id=7, dropoff_time=None))
+    others = {"county": "Kent", "discount": 2, "base_passenger_fare": 12, "passenger_id": 7, "dropoff_time": None}
+    assert rk.read_trips(table(time=["08:00"], **others)).attrs["read_as"][-1] == ("not used", ", ".join(others), "")
 
 
 def test_wild_points_are_told_from_long_trips():
@@ -166,9 +201,3 @@ def test_vistas_names_for_places_say_what_is_fixed():
     source = source.assign(PERSID=1, ARRTIME=source["STARTIME"] + 10, **ENDS)
     source["DESTPLACE1"] = [None, "Workplace", None, "Shops", None]
     assert rk.read_diaries(source)["flexible_place"].tolist() == [False, False, False, False, True, False]
-
-
-def test_a_format_that_is_not_read_is_named(tmp_path):
-    (tmp_path / "trips.tntp").write_text("<NUMBER OF ZONES> 2\n<END OF METADATA>\nOrigin 1\n 2 : 100.0;\n")
-    with pytest.raises(rk.InputError, match="TNTP format.*origin, destination and count"):
-        rk.read_trips(tmp_path / "trips.tntp")

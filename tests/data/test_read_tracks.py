@@ -24,7 +24,7 @@ def fixes(seconds, **more):
 
 def test_unordered_times_are_sorted_and_repeated_ones_rejected():
     source = fixes([20, 5, 10, 20, 5], track=list("abaab"))
-    with pytest.warns(rk.DataWarning, match=r"has this time \(2\).*1 row had an earlier time"):
+    with pytest.warns(rk.DataWarning, match=r"has this time \(2\)"):
         tracks, rejected = rk.read_tracks(source, return_rejected=True)
     assert tracks[["track_id", "lon"]].values.tolist() == [["a", 3], ["a", 1], ["b", 2]]
     assert rejected["row"].tolist() == [4, 5]

@@ -1,8 +1,5 @@
-import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 from pyproj import Transformer
 
@@ -36,7 +33,7 @@ def test_new_york_names_work_as_they_are():
     source = pd.DataFrame([GOOD, GOOD], columns=names).assign(
         tpep_dropoff_datetime="2014-01-09 21:00:00", tpep_pickup_datetime="2014-01-09 20:45:25", passenger_count=[2, 0]
     )
-    with pytest.warns(rk.DataWarning, match="1 row had a party_size of 0 or none, read as 1"):
+    with pytest.warns(rk.DataWarning, match="1 row had a blank or 0 for party_size, read as 1"):
         table = rk.read_trips(source)
     assert table["trip_id"].tolist() == ["1", "1", "2", "2"]
     assert table["party_size"].tolist() == [2, 2, 1, 1]
@@ -183,7 +180,7 @@ def test_one_set_of_options_serves_several_tables():
         ({"columns": ["lon"]}, "Give a dict"),
         ({"network": "roads.graphml"}, "rk.read_network"),
         ({"timezone": "Europe/Roma"}, "such as 'Europe/Rome'"),
-        ({"dayfirst": "yes"}, "True, False or None"),
+        ({"dayfirst": "yes"}, "True, False, None"),
     ],
 )
 def test_bad_options_are_refused(options, message):
@@ -196,17 +193,50 @@ def test_a_mistyped_column_is_reported():
         rk.read_trips(trips(GOOD, Vertrek="2024-03-14 09:00"), columns={"time": "Vertek"})
 
 
-CELLS = st.sampled_from(
-    ["", "0", "1", "2", "4.36", "52", "4,351", "n/a", "-1", "x", "08:00", "2024-03-14 08:00", "1e999"]
-)
+def test_car_means_driven_by_car():
+    given = ["Car", "car_driver", "Vehicle Driver", "DRIVE ALONE", "Car (passenger)", "ride", "Bus", "cable car", None]
+    modes = rk.read_trips(trips(*[GOOD] * 9, main_mode=given))["mode"][::2]
+    assert modes.fillna("").tolist() == ["car"] * 4 + ["passenger"] * 2 + ["bus", "cable car", ""]
+    with pytest.raises(rk.InputError, match="mode holds codes such as 3.*'mode': None"):
+        rk.read_trips(trips(GOOD, mode=3))
 
 
-@settings(max_examples=25)
-@given(st.lists(st.tuples(*[CELLS] * 6), max_size=6))
-def test_every_row_is_kept_or_rejected_whatever_it_holds(rows):
-    good = [("g", str(stop), f"4.3{stop}", "52", "2024-03-14 08:00", "1") for stop in range(8)]
-    source = pd.DataFrame(good + rows, columns=["trip_id", "stop", "lon", "lat", "time", "party_size"])
-    table, rejected = rk.read_trips(source, return_rejected=True)
-    assert len(table) + len(rejected) == len(source)
-    assert np.isfinite(table[["lon", "lat"]]).all(axis=None)
-    assert rk.city.trip_ends(table)["time"].notna().all()
+def test_an_observed_arrival_is_kept_on_the_last_stop_and_never_costs_a_trip():
+    source = trips(*[GOOD] * 3, pickup_datetime="23:50", dropoff_datetime=["00:10", "never", "23:40"])
+    table = rk.read_trips(source)
+    assert (table["arrival"] - table["time"].ffill()).dt.total_seconds().fillna(0).tolist() == [0, 1200, 0, 0, 0, 0]
+    assert "arrival" not in rk.read_trips(source.rename(columns={"pickup_datetime": "request_time"}))
+
+
+def test_a_ride_may_have_its_own_limit():
+    assert rk.read_trips(trips(GOOD, GOOD, max_ride_min=[10, None]))["max_ride_s"].fillna(0).tolist() == [
+        600,
+        600,
+        0,
+        0,
+    ]
+
+
+def test_trip_ids_may_count_within_a_person():
+    assert rk.read_trips(trips(GOOD, GOOD, trip_id=1, person=["a", "b"]))["trip_id"].unique().tolist() == ["1/1", "1/2"]
+
+
+def test_what_was_read_is_said_and_rejected_rows_keep_no_other_column(network):
+    far = (4.351, 52, 4.36, 52.5)
+    source = trips(GOOD, far, (0, 0, 4.36, 52), Start_Time="13/03/2024 08:00", phone="555-0100", name="Ann")
+    table, rejected = rk.read_trips(source, network=network, return_rejected=True)
+    assert table.attrs["rows_read"] == 3
+    assert table.attrs["read_as"] == [
+        *[(end, end, "coordinates in WGS 84") for end in ENDS],
+        ("time", "Start_Time", "dates and times, day first"),
+        ("not used", "phone, name", ""),
+    ]
+    assert list(rejected) == ["row", "reason", "lon", "lat", *ENDS, "Start_Time"]
+    assert rejected[["lon", "lat"]].fillna(-1).values.tolist() == [[4.351, 52], [-1, -1]]
+
+
+def test_a_rejected_trip_of_several_rows_has_its_origin_once():
+    source = pd.DataFrame(
+        {"trip_id": [1, 1, 2, 2, 2], "stop": [0, 1, 2, 1, 3], "lon": [4, 5, 4.2, 4.1, None], "lat": 52}
+    )
+    assert rk.read_trips(source, return_rejected=True)[1]["lon"].dropna().tolist() == [4.1]

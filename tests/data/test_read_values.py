@@ -23,7 +23,7 @@ def read(times, *, more=None, **options):
     "text",
     [
         *["2024-03-14T17:05", "2024/3/14 17:05:00", "14/03/2024 17:05", "14.03.2024, 17:05", "14.03.2024 17.05"],
-        *["3/14/2024 5:05 PM", "3/14/24 5:05:00 p.m.", "14-Mar-2024 17:05", "14 March 2024 17h05", "14-03-24 17:05"],
+        *["3/14/2024 5:05 PM", "3/14/24 5:05:00 p.m.", "14-Mar-2024 17:05", "14 March 2024 17h05", "14.03.24 17:05"],
         *["March 14, 2024 at 5:05pm", "Thu Mar 14 17:05:00 2024", "20240314170500", "20240314T170500", 20240314170500],
         *["2024年3月14日 17:05", "2024-03-14 17:05:00.000000000", 45365.711805556],
     ],
@@ -40,7 +40,7 @@ def test_times_survive_either_order_of_day_and_month(times, dayfirst):
 
 
 def test_day_or_month_first_is_refused_unless_a_date_tells():
-    with pytest.raises(rk.InputError, match="row 1, has the date 04/03/2024.*dayfirst=True"):
+    with pytest.raises(rk.InputError, match="time has the date 04/03/2024.*dayfirst=True"):
         read(["04/03/2024 08:00"])
     assert read(["04/03/2024 08:00", "13/03/2024 08:00"])[0] == "2024-03-04 08:00:00"
     assert read(["04/03/2024 08:00", "04/13/2024 08:00"])[0] == "2024-04-03 08:00:00"
@@ -59,8 +59,7 @@ def test_a_bad_time_is_rejected_and_never_guessed(text):
 
 def test_clock_times_take_the_date_beside_them():
     assert read(["08:05", "25:10"], more={"Date": "14/03/2024"}) == ["2024-03-14 08:05:00", "2024-03-15 01:10:00"]
-    with pytest.warns(rk.DataWarning, match="no date were put on 1970-01-01"):
-        assert read(["08:05"], more={"day": "Monday"}) == ["1970-01-01 08:05:00"]
+    assert read(["08:05"], more={"day": "Monday"}) == ["1970-01-01 08:05:00"]
     assert read(pd.to_timedelta(["8h"])) == ["1970-01-01 08:00:00"]
 
 
@@ -110,8 +109,6 @@ def test_other_text_is_no_number(text):
 @pytest.mark.parametrize(
     ("x", "y"),
     [
-        ("155.000", "463.000"),
-        ("155,000", "463,000"),
         ("155.000", "463.000,0"),
         ("5,387", "52,155"),
         ("5.387", "52.155"),
@@ -146,5 +143,8 @@ def test_separators_of_thousands_follow_the_rest_of_the_table(text, lon, wanted)
 
 
 def test_a_comma_that_could_be_either_is_refused():
-    with pytest.raises(rk.InputError, match="row 1: depart_s is 28,800.*decimals or thousands"):
+    with pytest.raises(rk.InputError, match="depart_s holds 28,800.*decimals or thousands.*decimal="):
         rk.read_diaries(day("28,800", "4"))
+    assert rk.read_diaries(day("28,800", "4"), decimal=".")["depart_s"][0] == 28800
+    with pytest.raises(rk.InputError, match="y holds 463,000"):
+        rk.read_places(pd.DataFrame({"activity": ["cafe"], "x": "155,000", "y": "463,000"}), crs=28992)

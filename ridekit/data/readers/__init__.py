@@ -1,6 +1,6 @@
-"""Readers for trips, tracks, diaries and places, in the files that people have. See docs/input-files.md."""
+"""Readers for trips, tracks, diaries, places and vehicles, in the files that people have. See docs/input-files.md."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from ridekit.city import Network
@@ -9,12 +9,12 @@ from ridekit.data.readers.matrix import load_trips
 from ridekit.data.readers.names import Names
 from ridekit.data.readers.options import Options
 from ridekit.data.readers.places import places_table
-from ridekit.data.readers.plans import plans_table
 from ridekit.data.readers.reading import Reading
+from ridekit.data.readers.sheet import Sheet
 from ridekit.data.readers.sources import load
 from ridekit.data.readers.tracks import load_tracks, tracks_table
 from ridekit.data.readers.trips import trips_table
-from ridekit.data.readers.vista import is_trip_table, vista_table
+from ridekit.data.readers.vehicles import vehicles_table
 
 
 def read_trips(
@@ -22,6 +22,8 @@ def read_trips(
     *,
     columns: Mapping[str, Any] | None = None,
     crs: Any = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
     timezone: str | None = None,
     dayfirst: bool | None = None,
     network: Network | None = None,
@@ -36,13 +38,17 @@ def read_trips(
     Parameters
     ----------
     source
-        A CSV, TSV, xlsx, Parquet, GeoJSON, GeoPackage or shapefile, gzipped or not; or a (Geo)DataFrame.
+        A CSV, TSV, xlsx, Parquet, GeoJSON, GeoPackage or shapefile, packed or not; or a (Geo)DataFrame.
     columns
         Our names to yours, such as ``{"lon": "X_COORD"}``, where the usual names do not find a column. One dict may
         serve several tables; a key such as ``"trips.lon"`` applies to one kind alone. In a file with no headings,
         give positions from 0. The value None leaves a column unread.
     crs
         The system of projected coordinates, where the source does not name its own. Degrees are left as they are.
+    encoding
+        That of a text file, such as ``"cp1250"``, where it is neither Unicode nor guessed right.
+    decimal
+        The decimal mark, ``"."`` or ``","``. It is needed only when no number tells what 1.200 is.
     timezone
         An IANA zone. Times without a zone are taken to be in it, and the others are converted to it.
     dayfirst
@@ -50,7 +56,8 @@ def read_trips(
     network
         Rows farther from its streets than its `max_snap_m` are left out. A trip's ends may be ids of its nodes.
     return_rejected
-        Also return the rows left out: the source's `row` number, a `reason`, and the original values.
+        Also return the rows left out: the source's `row` number, a `reason`, and the columns that were read. For
+        trips, `lon` and `lat` are the origin of each, where it has one.
     zones
         For trips between zones: a table of their ids, and polygons or centres. Points are drawn within a polygon, on
         its streets if there is a `network`.
@@ -66,27 +73,17 @@ def read_trips(
     -------
     DataFrame, or two of them
         A row a stop: `trip_id`, `stop`, `lon` and `lat`; and, where the source has them, `time` (on the first stop),
-        `earliest`, `latest`, `party_size`, `seats`, `role` and `taxi_id`. A trip is kept or left out as a whole.
-        If anything was drawn, ``attrs["drawn"]`` is a sentence that says what.
+        `earliest`, `latest`, `arrival` (as observed, on the last stop), `party_size`, `seats`, `max_ride_s`,
+        `max_detour`, `role`, `taxi_id`, `person_id` and `mode`. A trip is kept or left out as a whole.
+        ``attrs["rows_read"]`` counts the source's rows, and ``attrs["read_as"]`` lists each field with its column and
+        how that was understood. If anything was drawn, ``attrs["drawn"]`` is a sentence that says what.
 
     Raises
     ------
     InputError
         If the source is ambiguous, damaged or over a limit, or if no row is left.
     """
-    options = Options(
-        crs=crs,
-        timezone=timezone,
-        dayfirst=dayfirst,
-        network=network,
-        zones=zones,
-        seed=seed,
-        profile=profile,
-        keep_outliers=keep_outliers,
-    )
-    names = Names("trips", columns)
-    reading = Reading(load_trips(source, names), names)
-    return reading.finish(trips_table(reading, options), return_rejected)
+    return _read("trips", Options(**locals()), trips_table, load_trips)
 
 
 def read_tracks(
@@ -94,6 +91,8 @@ def read_tracks(
     *,
     columns: Mapping[str, Any] | None = None,
     crs: Any = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
     timezone: str | None = None,
     dayfirst: bool | None = None,
     network: Network | None = None,
@@ -111,10 +110,7 @@ def read_tracks(
     DataFrame, or two of them
         `track_id`, `time`, `lon` and `lat`, and `user` if known. Within a track, times strictly increase.
     """
-    options = Options(crs=crs, timezone=timezone, dayfirst=dayfirst, network=network)
-    names = Names("tracks", columns)
-    reading = Reading(load_tracks(source, names), names)
-    return reading.finish(tracks_table(reading, options), return_rejected)
+    return _read("tracks", Options(**locals()), tracks_table, load_tracks)
 
 
 def read_diaries(
@@ -122,6 +118,8 @@ def read_diaries(
     *,
     columns: Mapping[str, Any] | None = None,
     crs: Any = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
     timezone: str | None = None,
     dayfirst: bool | None = None,
     network: Network | None = None,
@@ -148,23 +146,7 @@ def read_diaries(
         `person_id`, `stop`, `activity`, `lon`, `lat`, `arrive_s`, `depart_s` (seconds from midnight), `flexible_time`
         and `flexible_place`; and `mode`, of the trip that leaves, if known. A day is kept or left out as a whole.
     """
-    reading, is_plans, zones = load_diaries(source, Names("diaries", columns), zones)
-    options = Options(
-        crs=crs,
-        timezone=timezone,
-        dayfirst=dayfirst,
-        network=network,
-        zones=zones,
-        seed=seed,
-        keep_outliers=keep_outliers,
-    )
-    if is_plans:
-        table = plans_table(reading, options)
-    elif is_trip_table(reading):
-        table = vista_table(reading, options)
-    else:
-        table = diaries_table(reading, options)
-    return reading.finish(table, return_rejected)
+    return _read("diaries", Options(**locals()), diaries_table, load_diaries)
 
 
 def read_places(
@@ -172,6 +154,8 @@ def read_places(
     *,
     columns: Mapping[str, Any] | None = None,
     crs: Any = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
     timezone: str | None = None,
     dayfirst: bool | None = None,
     network: Network | None = None,
@@ -184,7 +168,38 @@ def read_places(
     DataFrame, or two of them
         `place_id`, `activity`, `lon` and `lat`. A line or an area becomes a point on it.
     """
-    options = Options(crs=crs, network=network)
-    names = Names("places", columns)
-    reading = Reading(load(source, names), names)
-    return reading.finish(places_table(reading, options), return_rejected)
+    return _read("places", Options(**locals()), places_table)
+
+
+def read_vehicles(
+    source: Any,
+    *,
+    columns: Mapping[str, Any] | None = None,
+    crs: Any = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    timezone: str | None = None,
+    dayfirst: bool | None = None,
+    network: Network | None = None,
+    return_rejected: bool = False,
+) -> Any:
+    """Read a fleet. The options are those of `read_trips`.
+
+    Returns
+    -------
+    DataFrame, or two of them
+        `vehicle_id`, and the `lon` and `lat` where it starts; and, where the source has them, `capacity`,
+        `shift_start`, `shift_end` and `returns` (whether it must be back at its start by `shift_end`). Shifts are
+        datetimes if they have dates, and otherwise timedeltas from midnight.
+    """
+    return _read("vehicles", Options(**locals()), vehicles_table)
+
+
+def _load_table(options: Options, names: Names) -> Sheet:
+    return load(options.source, names, options.encoding, options.decimal)
+
+
+def _read(kind: str, options: Options, interpret: Callable[..., Any], load: Callable[..., Sheet] = _load_table) -> Any:
+    names = Names(kind, options.columns)
+    reading = Reading(load(options, names), names)
+    return reading.finish(interpret(reading, options), options.return_rejected)

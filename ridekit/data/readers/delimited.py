@@ -1,116 +1,74 @@
-"""Delimited text, in whatever encoding and with whatever separator."""
+"""Delimited text: its encoding, its separator, and its cells."""
 
-import codecs
 import csv
 import io
-import re
-from collections.abc import Iterable, Iterator
-from itertools import chain, islice
-from typing import Any
 
 import charset_normalizer
+import pandas as pd
 
 from ridekit.checks import InputError
-from ridekit.data.readers.files import BLOCK, File, check_size, parsing
+from ridekit.data.readers.files import File, check_size, parsing
 from ridekit.data.readers.names import Names
-from ridekit.data.readers.sheet import HEADING_ROWS, Sheet, from_rows, heading_row
+from ridekit.data.readers.sheet import HEADING_ROWS, Sheet, from_grid, heading_row
 
-SEPARATORS = "\t;|,"  # of those that fit equally the first wins, as commas may be decimal marks
-_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
-_WINDOWS = ["cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
-_END = "\x03"  # a last line of our own, which only an open quotation can swallow
-_DOS_END = "\x1a"
+# Of those that fit equally the first wins. More Latin code pages would only turn French into Czech.
+ENCODINGS = ["utf_8", "utf_16", "cp1252", "cp1251", "cp932", "gb18030"]
+SEPARATORS = "\t;|, "  # likewise, as commas may be decimal marks
+SPARE_CELLS = 6  # a row with more cells than these beyond the widest of the first rows is an error
 
 
-def read_delimited(file: File, names: Names) -> Sheet:
-    _check_lines(file)
-    encoding, notes = find_encoding(file)
-    with parsing(file.name, "delimited text"), io.TextIOWrapper(file.open(), encoding, newline="") as stream:
-        top = list(islice(stream, HEADING_ROWS))
-        if any("\0" in line for line in top):
-            raise InputError(f"{file.name} holds NUL bytes, so it is damaged or not text. Save it as CSV or xlsx.")
-        separator, heading, known = _layout(top, names)
-        sheet = from_rows(file.name, _rows(file.name, chain(top, stream), separator), heading, known=known)
-    sheet.notes += notes
+def read_text(file: File, encoding: str | None) -> tuple[str, str | None]:
+    """A file's text, and its encoding if that is a guess."""
+    content = file.read()
+    with parsing(file.name, "text", "Check its format, or name its encoding, such as encoding='cp1250'."):
+        if encoding:
+            return content.decode(encoding).lstrip("\ufeff"), None
+        found = charset_normalizer.from_bytes(content, cp_isolation=ENCODINGS, threshold=100)
+        best = min(found, key=lambda one: (one.encoding != "utf_8", one.chaos, ENCODINGS.index(one.encoding)))
+        return str(best), None if best.encoding.startswith("utf") else best.encoding
+
+
+def read_delimited(file: File, names: Names, encoding: str | None) -> Sheet:
+    text, guessed = read_text(file, encoding)
+    if "\0" in text:
+        raise InputError(
+            f"{file.name} holds NUL bytes, so it is not text, is damaged, or needs encoding='utf-16-le'. "
+            "Save it as CSV or xlsx, and end its name with its format and packing, as in trips.csv.gz."
+        )
+    lines = text.count("\n") or text.count("\r")
+    top = [line[:100_000] for line in text[: 2**22].splitlines()[:HEADING_ROWS]] or [""]
+    splits = {
+        mark: [next(csv.reader([line], delimiter=mark, skipinitialspace=True)) for line in top] for mark in SEPARATORS
+    }
+    fits = {mark: heading_row(rows, names)[:2] for mark, rows in splits.items()}
+    # Spaces come last, since titles are full of known words.
+    separator = max(SEPARATORS, key=lambda mark: (fits[mark][0] * (mark != " "), fits[mark]))
+    width = max(map(len, splits[separator]))
+    check_size(file.name, lines - HEADING_ROWS, width)
+    with parsing(file.name, "a table", 'Look there for extra cells, or a quotation mark (") that is never closed.'):
+        grid = pd.read_csv(
+            io.BytesIO(text.rstrip("\x1a").encode()),
+            sep=separator,
+            names=range(width + SPARE_CELLS),
+            dtype="str",
+            na_values="",
+            keep_default_na=False,
+            skipinitialspace=True,
+            skip_blank_lines=False,
+        )
+    if len(grid) < lines:
+        _check_quotes(file.name, grid, separator, width)
+    sheet = from_grid(file.name, grid, names)
+    sheet.guessed, sheet.pointed = guessed, separator == ","
     return sheet
 
 
-def find_encoding(file: File) -> tuple[str, list[str]]:
-    """The encoding of a text file, and a note if it had to be guessed."""
-    start = file.read(4096)
-    for mark, encoding in _MARKS.items():
-        if start.startswith(mark):
-            return encoding, []
-    for encoding, zeros in ("utf-16-le", start[1::2]), ("utf-16-be", start[::2]):
-        if zeros.count(0) > 0.8 * len(zeros):
-            return encoding, []
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    with file.open() as stream:
-        while True:
-            block = stream.read(BLOCK)
-            try:
-                decoder.decode(block, final=not block)
-            except UnicodeDecodeError:
-                encoding = _legacy_encoding(block)
-                return encoding, [f"The text is not UTF-8, and was read as {encoding}."]
-            if not block:
-                return "utf-8-sig", []
-
-
-def _layout(top: list[str], names: Names) -> tuple[str, int, bool]:
-    """The separator, the position of the headings, and whether they hold known names."""
-    fits = {mark: heading_row(list(_split(top, mark)), names) for mark in SEPARATORS + " "}
-    separator = max(SEPARATORS, key=lambda mark: fits[mark][0])
-    # Spaces come last, and only where nothing else splits the line: titles and headings are full of known words.
-    has_words = fits[" "][0][0] > 0 and not set(top[fits[" "][1]]) & set(SEPARATORS)
-    if not fits[separator][0][0] and (has_words or not fits[separator][0][1]):
-        separator = " " if fits[" "][0] > (0, 0) else separator
-    (score, _), heading = fits[separator]
-    return separator, heading, score > 0
-
-
-def _check_lines(file: File) -> None:
-    """Refuse too many lines, or an endless one, before any is parsed."""
-    lines = 0
-    with file.open() as stream:
-        while block := stream.read(BLOCK):
-            ends = block.count(b"\n") or block.count(b"\r")
-            if not ends and len(block) == BLOCK:
-                raise InputError(f"{file.name} has a line of more than {BLOCK:,} bytes. Give a table, a row a line.")
-            lines += ends
-            check_size(file.name, lines - HEADING_ROWS)
-
-
-def _legacy_encoding(block: bytes) -> str:
-    """Western text has its accents one or two at a time, too few for statistics; other scripts come in runs."""
-    words = re.findall(rb"[^,;\t\r\n]*[\x80-\xff][^,;\t\r\n]*", block[:200_000])
-    text = b" ".join(words)
-    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", text))) > 0.4 * sum(byte > 127 for byte in text)
-    undefined = re.search(rb"[\x81\x8d\x8f\x90\x9d]", block)
-    if (in_runs or undefined) and (best := charset_normalizer.from_bytes(text, cp_isolation=_WINDOWS).best()):
-        return best.encoding
-    return "latin-1" if undefined else "cp1252"
-
-
-def _split(lines: Iterable[str], separator: str) -> Any:
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
-
-
-def _rows(name: str, lines: Iterable[str], separator: str) -> Iterator[list[str]]:
-    """The rows, unless a stray quotation mark has swallowed some of them into one cell."""
-    reader, line, width = _split(chain(lines, [_END]), separator), 0, 2
-    try:
-        for row in reader:
-            if reader.line_num > line + 1 and any(_holds_rows(cell, separator, width) for cell in row):
-                raise csv.Error("one cell takes in the rows that follow")
-            line, width = reader.line_num, max(width, len(row))
-            if row != [_END]:
-                yield row if row != [_DOS_END] else []
-    except csv.Error as error:
-        raise InputError(
-            f'{name}, line {line + 1:,}: {error}. Look there for a quotation mark (") that is never closed.'
-        ) from error
-
-
-def _holds_rows(cell: str, separator: str, width: int) -> bool:
-    return cell.endswith(_END) or (len(cell.splitlines()) > 1 and cell.count(separator) >= max(width - 1, 3))
+def _check_quotes(name: str, grid: pd.DataFrame, separator: str, width: int) -> None:
+    """A cell may hold a line break, but one that holds whole rows lies between two stray quotation marks."""
+    for _, cells in grid.items():
+        swallowing = cells.str.contains("[\r\n]") & (cells.str.count(f"[{separator}]") >= max(width - 1, 3))
+        if swallowing.any():
+            raise InputError(
+                f"{name}, row {swallowing.idxmax() + 1:,}: one cell takes in the rows that follow. "
+                'Remove its stray quotation mark (").'
+            )

@@ -1,49 +1,64 @@
-"""A square origin-destination matrix, as a table with a row a pair of zones."""
+"""An origin-destination matrix, as a table with a row a pair of zones."""
 
+import re
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ridekit.checks import InputError
 from ridekit.data.readers import values
 from ridekit.data.readers.names import Names, simple
+from ridekit.data.readers.options import Options
 from ridekit.data.readers.reading import TOTALS
-from ridekit.data.readers.sheet import SURPLUS, Sheet
+from ridekit.data.readers.sheet import Sheet
 from ridekit.data.readers.sources import load
 
 MARGINS = (*TOTALS, "all")  # pandas names the totals of a cross table so
 
 
-def load_trips(source: Any, names: Names) -> Sheet:
-    """A table is a matrix when the ids down its first column are those along its top. Rows are the origins."""
-    if isinstance(source, pd.DataFrame) and not any(source.index.names) and _same_ids(source.index, source.columns):
+def load_trips(options: Options, names: Names) -> Sheet:
+    source = options.source
+    if isinstance(source, pd.DataFrame) and not any(source.index.names) and _share_ids(source.index, source.columns):
         source = source.rename_axis("origin")
-    sheet = load(source, names)
+    sheet = load(source, names, options.encoding, options.decimal)
     if sheet.cells.empty or any(name.isdecimal() for name in names.given.values()):
         return sheet
     cells = sheet.cells.iloc[1:].set_axis(sheet.cells.iloc[0].fillna(""), axis=1) if sheet.headless else sheet.cells
-    if SURPLUS in sheet.cells or not _same_ids(cells.iloc[:, 0], cells.columns[1:]):
+    corner, *along = cells.columns
+    down = cells.iloc[:, 0]
+    # Where the two axes share no ids, the corner must be no id, and the other headings no names of ours.
+    labelled = not corner.isdecimal() if sheet.headless else re.match(r"\(col|orig|from|dest", corner.lower())
+    lopsided = labelled and options.zones is not None and down.is_unique and not names.score(along)
+    if not (lopsided or _share_ids(down, along)):
         return sheet
-    notes = [*sheet.notes, "The table was read as a matrix, with a row for each origin."]
-    return replace(sheet, cells=_pairs(cells), notes=notes, headless=False)
+    if np.any(sheet.overlong):
+        raise InputError(f"{sheet.name}, row {sheet.overlong.idxmax()}: the matrix has more cells than zones. Mend it.")
+    axes = ["origin", "destination"]
+    if names.given.get("destination") == corner:
+        axes.reverse()
+    elif re.match(r"dest|to\b", corner.lower()) and names.given.get("origin") != corner:
+        raise InputError(
+            f"{sheet.name} is a matrix with {corner!r} in its corner, which could name either axis. Say what its first "
+            f"column holds, with columns={{'destination': {corner!r}}} or columns={{'origin': {corner!r}}}."
+        )
+    names.given = {}
+    notes = [*sheet.notes, f"The table was read as a matrix, with a row for each {axes[0]}."]
+    return replace(sheet, cells=_pairs(cells, axes), notes=notes, headless=False, overlong=False)
 
 
-def _same_ids(down: Any, along: Any) -> bool:
-    if not 2 <= len(down) <= 3 * len(along):
+def _share_ids(down: pd.Series, along: list[str]) -> bool:
+    if not 2 <= len(down) <= 100 * len(along):
         return False
-    down, along = (values.as_key(pd.Series(ids)) for ids in (down, along))
-    distinct = down.dropna().is_unique and along.dropna().is_unique
-    return distinct and down.isin(along.dropna()).sum() >= max(2, min(len(down), len(along)) / 2)
+    rows, columns = (values.as_key(pd.Series(ids)).dropna() for ids in (down, along))
+    return rows.is_unique and columns.is_unique and rows.isin(columns).sum() >= max(2, min(len(rows), len(columns)) / 2)
 
 
-def _pairs(cells: pd.DataFrame) -> pd.DataFrame:
-    """A row for each cell that is not blank, under the number of the matrix's own row."""
-    rows = [simple(id) not in MARGINS for id in cells.iloc[:, 0]]
-    columns = [simple(id) not in MARGINS for id in cells.columns[1:]]
-    origins, counts = values.as_text(cells.iloc[rows, 0]), cells.iloc[rows, 1:].loc[:, columns]
+def _pairs(cells: pd.DataFrame, axes: list[str]) -> pd.DataFrame:
+    """A row for each cell that is neither blank nor 0, under the number of the matrix's own row."""
+    cells = cells[~cells.iloc[:, 0].map(simple).isin(MARGINS)]
+    counts = cells.iloc[:, 1:].drop(columns=[zone for zone in cells.columns[1:] if simple(zone) in MARGINS])
     row, column = np.divmod(np.arange(counts.size), counts.shape[1])
-    destinations = values.as_text(pd.Series(counts.columns))
-    pairs = pd.DataFrame({"origin": origins.iloc[row], "destination": destinations.array[column]})
-    pairs["count"] = pd.Series(counts.to_numpy().ravel()).infer_objects().array
-    return pairs[(pairs["count"].notna() & (pairs["count"] != "")).to_numpy()]
+    pairs = pd.DataFrame({axes[0]: cells.iloc[row, 0], axes[1]: counts.columns[column]})
+    pairs["count"] = values.as_value(pd.Series(counts.to_numpy().ravel()).infer_objects()).array
+    return pairs[pairs["count"].str.contains("[^0.,]").to_numpy()]

@@ -1,7 +1,7 @@
-"""One source on its way to a standard table: its fields, the rows left out and why, and what was mended."""
+"""One source on its way to a standard table: how its columns were read, and which rows were left out or mended."""
 
 import warnings
-from functools import cached_property
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 from ridekit.checks import DataWarning, InputError, nearest
 from ridekit.data.readers import values
 from ridekit.data.readers.names import Names, simple
-from ridekit.data.readers.sheet import SURPLUS, Sheet
+from ridekit.data.readers.sheet import Sheet
 
 TOTALS = ("total", "totals", "grandtotal", "sum")
 
@@ -19,215 +19,206 @@ class Reading:
     """Every array and series here has one entry for each row of the source, whether it is kept or not."""
 
     def __init__(self, sheet: Sheet, names: Names) -> None:
-        self.name, self.crs, self.notes, self.names = sheet.name, sheet.crs, list(sheet.notes), names
-        self.rows, self.cells = sheet.cells.index.to_numpy(), sheet.cells.reset_index(drop=True)
+        self.sheet, self.names = sheet, names
+        self.name, self.crs, self.notes = sheet.name, sheet.crs, list(sheet.notes)
+        self.cells = sheet.cells.reset_index(drop=True)
         if self.cells.empty:
             raise InputError(f"{self.name} has no rows of data. Check the export, or the filter that made it.")
-        self._found, self.chosen = names.find(list(self.cells.columns))
-        self._headless, self._replaced = sheet.headless, dict[str, pd.Series]()
-        self._complete_headings()
-        self._reasons, self._reason = [""], np.zeros(len(self), np.int8)
-        for field, heading in names.given.items():
-            if field not in self.chosen and field in names.own:
+        self.found, self.chosen = names.find(list(self.cells))
+        self.understood: dict[str, str] = {}  # of each field that has been read
+        self.respelled: dict[str, pd.Series] = {}  # values that stand in for the source's own
+        self.origins: np.ndarray | None = None  # of trips, for the map of those left out
+        self.kept = np.ones(len(self), bool)
+        self._reasons: dict[str, np.ndarray] = {}
+        self.sample = cache(self._sample)
+        for field in sorted(names.given.keys() - self.chosen):
+            if f"{names.kind}.{field}" in names.columns:
                 raise self.missing(field)
-            if field not in self.chosen:
-                instead = f"; {self._found[field][0]!r} was used" if field in self else ""
-                self.notes.append(f"There is no column {heading!r}, which columns gives for {field}{instead}.")
-        if SURPLUS in self.cells:
-            self.reject(self.cells[SURPLUS].notna(), "more cells than headings")
-        if simple(self.cells.iat[-1, 0]) in TOTALS and any(
-            self.cells.columns[0] in found for found in self._found.values()
-        ):
+            self.notes.append(f"There is no column {names.given[field]!r}, which columns gives for {field}.")
+        self.reject(sheet.overlong, "more cells than headings")
+        if simple(self.cells.iat[-1, 0]) in TOTALS and self.cells.columns[0] in self.found.values():
             self.reject(self.cells.index == len(self) - 1, "a row of totals")
 
     def __len__(self) -> int:
         return len(self.cells)
 
     def __contains__(self, field: str) -> bool:
-        return field in self._found
-
-    @property
-    def kept(self) -> np.ndarray:
-        return self._reason == 0
+        return field in self.found
 
     def filled(self, field: str) -> bool:
         """Whether a field is there, with at least one value."""
-        if field not in self:
-            return False
-        cells = self.column(field)
-        return bool((values.as_value(cells) if pd.api.types.is_string_dtype(cells.dtype) else cells).notna().any())
+        return field in self and len(self.sample(self.heading(field))) > 0
+
+    def _sample(self, heading: str) -> pd.Series:
+        """Some values from all through a column, to tell what it holds."""
+        cells = self.cells[heading].dropna()
+        some = values.as_value(cells.iloc[:: len(cells) // 500 + 1]).dropna()
+        return some if len(some) else values.as_value(cells).dropna()
 
     def heading(self, field: str) -> str:
         if field not in self:
             raise self.missing(field)
-        first, *others = self._found[field]
-        if not all(self.cells[first].equals(self.cells[other]) for other in others):
-            raise InputError(
-                f"{self.name} has {len(others) + 1} different columns named like {first!r}. Rename all but one, or "
-                f"choose with columns={{{field!r}: {first!r}}}."
-            )
-        return first
+        heading = self.found[field]
+        if field not in self.chosen:
+            self.refuse_rivals(field, [other for other in self.unused() if simple(other) == simple(heading)])
+        return heading
 
-    def column(self, field: str) -> pd.Series:
-        return self._replaced[field] if field in self._replaced else self.cells[self.heading(field)]
+    def refuse_rivals(self, field: str, others: list[str]) -> None:
+        """Refuse a table in which another column could be the field just as well, and holds something else."""
+        heading = self.found[field]
+        for other in others:
+            if not self.sample(other).equals(self.sample(heading)):
+                raise InputError(
+                    f"{self.name}: the columns {heading} and {other} differ, and each could be the {field}. "
+                    f"Choose one, as in columns={{{field!r}: {heading!r}}}."
+                )
 
     def unused(self) -> list[str]:
         """The headings that no field has."""
-        taken = {heading for alike in self._found.values() for heading in alike}
-        return [heading for heading in self.cells if heading not in taken and heading != SURPLUS]
-
-    def candidates(self, field: str) -> list[str]:
-        """Every heading that is a usual name of `field`, and that no other field has; the likeliest first."""
-        return self.names.usual_among(field, self._found.get(field, []) + self.unused())
-
-    def choose(self, field: str, heading: str) -> None:
-        """Settle a field's heading, as `columns` would."""
-        self._found[field] = [heading]
-        self.chosen.add(field)
+        return [heading for heading in self.cells if heading not in self.found.values()]
 
     def rename(self, field: str, other: str) -> None:
         """Read a field's column as an `other` field."""
-        self.choose(other, self.heading(field))
-        self.chosen.discard(field)
-        del self._found[field]
-
-    def replace(self, field: str, cells: pd.Series) -> None:
-        """Give a field other values. The rows left out still show the source's own."""
-        self._replaced[field] = cells
-
-    def drop(self, rows: np.ndarray) -> None:
-        """Forget `rows`, a mask of those that hold nothing. Arrays that were read before no longer fit."""
-        self.rows, self._reason = self.rows[~rows], self._reason[~rows]
-        self.cells = self.cells[~rows].reset_index(drop=True)
+        self.found[other] = self.found.pop(field)
 
     def missing(self, field: str, also: str = "") -> InputError:
         """The error for a field that is needed and not there."""
-        headings = list(self.cells.columns)
         given = self.names.given.get(field)
         wanted = f"{given!r}, which columns gives for {field}" if given else f"for {field}"
-        if self._headless:
-            first = ", ".join(f"{position}: {cell!s:.30}" for position, cell in enumerate(self.cells.iloc[0, :30]))
+        if self.sheet.headless:
             return InputError(
-                f"{self.name} has no headings, and so no column {wanted}{also}. Its first row reads {first}. "
-                f"Add a row of headings, or give each column's position, as in columns={{{field!r}: 0}}."
+                f"{self.name} has no headings, and so no column {wanted}{also}. Its first row reads "
+                f"{self._first_row()}. Add a row of headings, or give positions, as in columns={{{field!r}: 0}}."
             )
-        listed = ", ".join(f"{heading:.40}" for heading in headings[:30]) + ", ..." * (len(headings) > 30)
-        example = nearest(given, headings) if given else "its name"
+        example = nearest(given, self.cells) if given else "its name"
         return InputError(
-            f"{self.name} has no column {wanted}{also}; its headings are {listed}. "
+            f"{self.name} has no column {wanted}{also}; its headings are {', '.join(self.cells):.500}. "
             f"Add one under that heading, or pass columns={{{field!r}: {example!r}}}."
         )
+
+    def column(self, field: str, understood: str = "text") -> pd.Series:
+        cells = self.respelled.get(field, self.cells[self.heading(field)])
+        self.understood[field] = understood
+        return cells
 
     def text(self, field: str) -> pd.Series:
         return values.as_text(self.column(field))
 
     def ids(self, field: str) -> pd.Series:
         """A field's text, with each row's place among the rows of data where it has none."""
-        ids = self.text(field) if field in self else None
-        if ids is not None and ids.notna().all():
-            return ids
-        places = pd.Series(np.arange(1, len(self) + 1)).astype("str")
-        if ids is None:
+        places = pd.Series(self.cells.index + 1).astype("int64[pyarrow]").astype("str")
+        if field not in self:
             return places
+        ids = self.text(field)
         self.note(ids.isna(), f"no {field}, and took the row's number")
-        return ids.fillna(places.mask(places.isin(ids), "row " + places))
+        return ids.fillna(places.mask(places.isin(ids.dropna()), "row " + places)) if ids.hasnans else ids
 
-    def numbers(self, field: str, *, mark: str | None = None, strict: bool = True) -> np.ndarray:
+    def numbers(self, field: str, *, strict: bool = True) -> np.ndarray:
         """A field as floats, NaN where blank. If `strict`, a row with something else in it is left out."""
-        cells = self.column(field)
-        if values.is_numeric(cells):
+        cells = self.column(field, "numbers")
+        if cells.dtype.kind in "iuf":
             return values.finite(cells)
-        if pd.api.types.is_timedelta64_dtype(cells):
+        if cells.dtype.kind == "m":
             return cells.dt.total_seconds().to_numpy()
-        text = values.tidy_number(
-            values.as_value(cells), unit=field.rpartition("_")[2] * field.endswith(("_m", "_s", "_min"))
-        )
-        numbers = values.as_numbers(text, mark or self._mark(field, text))
+        text = values.as_value(cells)
+        if field.endswith(("_m", "_s", "_min")):
+            text = text.str.removesuffix(field.rpartition("_")[2]).str.strip()
+        text = values.tidy_number(text)
+        numbers = values.as_numbers(text, self._mark(field, text))
         if strict:
             self.reject(text.notna() & np.isnan(numbers), f"{field} is not a number")
         return numbers
 
+    def flags(self, field: str) -> np.ndarray:
+        """A field of yes and no. A blank is no."""
+        words = values.as_word(self.column(field, "yes or no, and no where blank"))
+        flags = values.as_flags(words)
+        self.reject(words.notna() & np.isnan(flags), f"{field} is not yes or no")
+        return flags == 1
+
     def reject(self, rows: Any, reason: str) -> None:
-        """Leave out `rows`, a mask. A row keeps the first reason that it is given."""
+        """Leave out `rows`, a mask. A row keeps its first reason, which is a fixed phrase: reports count by it."""
         rows = np.asarray(rows, dtype=bool) & self.kept
         if rows.any():
-            if reason not in self._reasons:
-                self._reasons.append(reason)
-            self._reason[rows] = self._reasons.index(reason)
+            self._reasons[reason] = rows | self._reasons.get(reason, False)
+            self.kept = self.kept & ~rows
 
     def reject_groups(self, groups: np.ndarray, reason: str, rows: Any = None) -> None:
-        """Leave out every group that has one of `rows`: by default, that has lost a row."""
+        """Leave out every group that has one of `rows`, a mask or positions: by default, that has lost a row."""
         self.reject(np.isin(groups, groups[~self.kept if rows is None else rows]), reason)
 
     def repeats(self, *keys: Any) -> np.ndarray:
         """The kept rows whose keys an earlier kept row has."""
-        table = pd.DataFrame(dict(enumerate(keys)))[self.kept]
-        return table.duplicated().reindex(self.cells.index, fill_value=False).to_numpy()
+        again = self.kept.copy()
+        again[self.kept] = pd.DataFrame(dict(enumerate(keys)))[self.kept].duplicated()
+        return again
 
-    def copies(self) -> np.ndarray:
-        """The kept rows that repeat an earlier one in every cell."""
-        return self.repeats(*(cells.astype("str") for _, cells in self.cells.items()))
+    def reject_copies(self) -> None:
+        self.reject(
+            self.repeats(*(values.as_text(cells) for _, cells in self.cells.items())), "a copy of an earlier row"
+        )
 
     def note(self, rows: Any, had: str, *, noun: str = "row") -> None:
         """Report what was mended in `rows`, a mask."""
         if count := int((np.asarray(rows, dtype=bool) & self.kept).sum()):
             self.notes.append(f"{values.counted(count, noun)} had {had}.")
 
-    def rejected(self) -> pd.DataFrame:
-        """The rows left out: `row`, `reason`, and the source's own values."""
-        out = ~self.kept
-        cells = self.cells[out].rename(columns={"row": "source row", "reason": "source reason"})
-        if "geometry" in cells:
-            cells["geometry"] = cells["geometry"].astype(object).map(str, na_action="ignore")
-        reasons = pd.array(np.array(self._reasons)[self._reason[out]], dtype="str")
-        front = pd.DataFrame({"row": self.rows[out], "reason": reasons})
-        return pd.concat([front, cells.reset_index(drop=True)], axis=1)
-
     def summary(self, *, noun: str = "row") -> list[str]:
         """Sentences that give the counts by reason, and the notes. With no row left, an error that gives them."""
-        counts = np.bincount(self._reason, minlength=len(self._reasons))
-        order = [reason for reason in np.argsort(-counts, kind="stable") if reason]
-        reasons = "; ".join(f"{self._reasons[reason]} ({counts[reason]:,})" for reason in order)
-        if not counts[0]:
-            first = ", ".join(f"{cell!s:.30}" for cell in self.cells.iloc[0, :12])
+        counts = sorted((-rows.sum(), reason) for reason, rows in self._reasons.items())
+        reasons = "; ".join(f"{reason} ({-count:,})" for count, reason in counts)
+        lost = len(self) - self.kept.sum()
+        if lost == len(self):
             raise InputError(
-                f"{self.name}: no row is left of {len(self):,}: {reasons}. Row {self.rows[0]} reads: {first}. "
+                f"{self.name}: no row is left of {lost:,}: {reasons}. The first reads {self._first_row()}. "
                 "Check the values, and that columns, crs and the network suit them."
             )
-        lost = len(self) - counts[0]
         return [f"Left out {lost:,} of {len(self):,} {noun}s ({lost / len(self):.1%}): {reasons}."][:lost] + self.notes
 
     def finish(self, table: pd.DataFrame, return_rejected: bool) -> Any:
+        """Warn once, and label the table with what was read."""
         if sentences := self.summary():
-            warnings.warn(f"{self.name}: {' '.join(sentences)}", DataWarning, stacklevel=3)
+            warnings.warn(f"{self.name}: {' '.join(sentences)}", DataWarning, stacklevel=4)
+        read_as = [
+            (field, self.found[field], self.understood[field]) for field in self.found if field in self.understood
+        ]
+        read = self.cells.columns.isin([heading for _, heading, _ in read_as])
+        if not read.all():
+            read_as.append(("not used", ", ".join(self.cells.columns[~read]), ""))
         table = table.reset_index(drop=True)
-        return (table, self.rejected()) if return_rejected else table
+        table.attrs |= {"rows_read": len(self), "read_as": read_as}
+        return (table, self._rejected(read)) if return_rejected else table
 
-    def _complete_headings(self) -> None:
-        """A shapefile cuts its headings to ten letters."""
-        if max(map(len, self.cells.columns)) != 10:
-            return
-        for heading in self.unused():
-            if len(heading) == 10 and (field := self.names.completed(heading)) and field not in self:
-                self._found[field] = [heading]
-                self.notes.append(f"{heading} looks cut short, and was read as {field}.")
+    def _rejected(self, read: np.ndarray) -> pd.DataFrame:
+        """The rows left out, with the columns that were `read`. The others may hold anything, such as phone numbers."""
+        out = ~self.kept
+        front = pd.DataFrame({"row": self.sheet.cells.index[out], "reason": ""})
+        for reason, rows in self._reasons.items():
+            front.loc[rows[out], "reason"] = reason
+        if self.origins is not None:
+            front[["lon", "lat"]] = self.origins[out]
+        cells = self.cells.loc[out, read].rename(columns={name: f"source {name}" for name in front})
+        if "geometry" in cells:
+            cells["geometry"] = values.as_text(cells["geometry"].astype(object))
+        return front.join(cells.reset_index(drop=True))
+
+    def _first_row(self) -> str:
+        return ", ".join(f"{heading}: {cell!s:.30}" for heading, cell in self.cells.iloc[0, :20].items())
 
     def _mark(self, field: str, text: pd.Series) -> str:
-        """The decimal mark of numbers such as 1,234: that of their column, or else of their table."""
+        """The decimal mark of numbers such as 1.200: that of their column, the user's, or that of their table."""
         unclear = text[text.str.fullmatch(values.EITHER)]
         if unclear.empty:
             return "."
-        if mark := values.decimal_mark(text):
-            return mark
-        has_comma = "," in unclear.iloc[0]
-        if self._table_mark or not has_comma:
-            return self._table_mark or "."
-        raise InputError(
-            f"{self.name}, row {self.rows[unclear.index[0]]}: {field} is {unclear.iloc[0]}, and nothing tells whether "
-            "its comma marks decimals or thousands. Save the file with decimal points and no thousands separators."
-        )
-
-    @cached_property
-    def _table_mark(self) -> str | None:
-        columns = (values.as_text(cells) for _, cells in self.cells.head(1000).select_dtypes("str").items())
-        return values.decimal_mark(values.tidy_number(pd.concat([pd.Series(dtype="str"), *columns], ignore_index=True)))
+        own = unclear.iloc[0][-4]
+        mark = values.decimal_mark(text) or self.sheet.decimal
+        mark = mark or values.decimal_mark(pd.concat(self.sample(heading) for heading in self.cells.columns[:50]))
+        in_degrees = field.endswith(("lon", "lat")) and (abs(values.as_numbers(unclear, own)) <= 180).all()
+        if not (mark or in_degrees or (own == "." and self.sheet.pointed)):
+            raise InputError(
+                f"{self.name}: {self.found[field]} holds {unclear.iloc[0]}, "
+                f"and nothing tells whether its {own!r} marks decimals or thousands. Name the decimal mark, with "
+                "decimal='.' or decimal=','."
+            )
+        self.understood[field] = f"numbers, with {mark or own!r} as the decimal mark"
+        return mark or own

@@ -16,8 +16,14 @@ WILD_M = 100_000
 def check_region(reading: Reading, points: np.ndarray, options: Options) -> None:
     """Leave out the rows with a wild point, unless a road network has done so; refuse points across the meridian."""
     points = points.reshape(len(reading), -1, 2)
-    if not (isinstance(options.network, RoadNetwork) or options.keep_outliers):
-        _leave_out_wild(reading, points)
+    if reading.kept.sum() > 2 and not (isinstance(options.network, RoadNetwork) or options.keep_outliers):
+        centre = np.quantile(points[reading.kept], 0.5, axis=(0, 1), method="lower")
+        away_m = haversine_m(points, centre)
+        usual_m = np.quantile(away_m[reading.kept].max(axis=1), USUAL_SHARE, method="lower")
+        wild = away_m > max(WILD_FACTOR * usual_m, WILD_M)
+        reading.note(wild.any(axis=1), "a wild point, which keep_outliers=True would keep")
+        reading.reject(wild.any(axis=1), "far outside all the others")
+        points[wild] = np.nan
     check_meridian(reading, points)
 
 
@@ -30,23 +36,3 @@ def check_meridian(reading: Reading, points: np.ndarray) -> None:
             "meridian, which ridekit cannot work across. Keep one side; or subtract 10 from every longitude, and add "
             "360 to those then below -180, which changes no distance."
         )
-
-
-def _leave_out_wild(reading: Reading, points: np.ndarray) -> None:
-    kept = reading.kept
-    if kept.sum() < 3:
-        return
-    away_m = np.zeros(len(reading))
-    away_m[kept] = haversine_m(points[kept], _centre(points[kept].reshape(-1, 2))).max(axis=1)
-    limit_m = max(WILD_FACTOR * np.quantile(away_m[kept], USUAL_SHARE, method="lower"), WILD_M)
-    if (away_m > limit_m).any():
-        reading.reject(away_m > limit_m, "far outside all the others")
-        reading.notes.append(
-            f"Far outside means over {limit_m / 1000:,.0f} km from the centre; keep_outliers=True keeps such rows."
-        )
-
-
-def _centre(points: np.ndarray) -> np.ndarray:
-    """The median point, with longitudes counted from one of the points, so that the meridian splits no cluster."""
-    lon, lat = np.quantile(points, 0.5, axis=0, method="lower")
-    return np.array([lon + np.median((points[:, 0] - lon + 180) % 360 - 180), lat])

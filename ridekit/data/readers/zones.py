@@ -17,31 +17,36 @@ from ridekit.data.readers.sources import load
 def find_zones(reading: Reading, fields: list[str], options: Options) -> tuple[np.ndarray, np.ndarray]:
     """The zones' shapes in WGS84, and the number of the one in each row and field. Other rows are left out."""
     if options.zones is None:
-        folder = "; or give a folder that holds this table and a file named zones" * (reading.names.kind == "diaries")
         raise InputError(
-            f"{reading.name} gives zones, not coordinates. Pass zones=, a file of their polygons or centres{folder}."
+            f"{reading.name} gives zones, not coordinates. Pass zones=, a file of their polygons or centres."
         )
-    ids = [values.as_key(reading.column(field)) for field in fields]
-    zones = _read_zones(reading, pd.concat(ids).dropna().drop_duplicates(), options)
-    zone = np.column_stack([values.positions(pd.Series(zones.index), end) for end in ids])
-    reading.reject((zone < 0).any(axis=1), "a zone is not among the zones")
-    return zones.to_numpy(), zone
-
-
-def _read_zones(reading: Reading, wanted: pd.Series, options: Options) -> pd.Series:
-    names = Names("zones", reading.names.columns)
-    zones = Reading(load(options.zones, names), names)
-    shapes, ids = _shapes(zones, options.crs), _ids(zones, wanted, reading.name)
+    names = Names("zones", options.columns)
+    sheet = load(options.zones, names, options.encoding, options.decimal)
+    sheet.cells = sheet.cells.dropna(axis=1, how="all")  # GMNS may leave its boundary blank
+    zones = Reading(sheet, names)
+    wanted = pd.concat([values.as_key(reading.column(field)) for field in fields])
+    shapes, ids = _shapes(zones, options.crs), _ids(zones, wanted.dropna().drop_duplicates(), reading.name)
     zones.reject(ids.isna(), "no id")
-    is_area = shapely.area(shapes) > 0
-    zones.reject(zones.repeats(ids) & ~is_area, "an earlier zone has this id")
+    zones.reject(zones.repeats(ids) & ~(shapely.area(shapes) > 0), "an earlier zone has this id")
     zones.note(zones.repeats(ids), "the id of an earlier one, and became a part of that zone")
     reading.notes += [f"Zones: {sentence}" for sentence in zones.summary()]
-    parts = pd.Series(shapes, index=ids)[zones.kept]
-    whole = parts[~parts.index.duplicated()].copy()
-    for id, pieces in parts[parts.index.duplicated(keep=False)].groupby(level=0):
-        whole[id] = shapely.union_all(shapely.make_valid(pieces.to_numpy()))
-    return whole
+    reading.understood |= dict.fromkeys(fields, f"zones, by their {ids.name}")
+    whole = pd.Series(shapes, ids)[zones.kept].groupby(level=0, sort=False).agg(_joined)
+
+    zone = values.positions(pd.Series(whole.index), wanted)
+    garbled = wanted[(zone < 0) & wanted.str.contains(r"[^ -~]")]
+    if len(garbled) and (guessed := reading.sheet.guessed or sheet.guessed):
+        raise InputError(
+            f"{reading.name}: the zone {garbled.iloc[0]!r} is not in {zones.name}, and reading the text as {guessed} "
+            "was a guess. Name its encoding, such as encoding='cp1250'."
+        )
+    zone = zone.reshape(len(fields), -1).T
+    reading.reject((zone < 0).any(axis=1), "a zone is not among the zones")
+    return whole.to_numpy(), zone
+
+
+def _joined(parts: pd.Series) -> Any:
+    return parts.iloc[0] if len(parts) == 1 else shapely.union_all(shapely.make_valid(parts.to_numpy()))
 
 
 def _shapes(zones: Reading, crs: Any) -> np.ndarray:
@@ -54,26 +59,30 @@ def _shapes(zones: Reading, crs: Any) -> np.ndarray:
 
 
 def _ids(zones: Reading, wanted: pd.Series, trips_name: str) -> pd.Series:
-    """Files of zones often have several ids. The right column is the likeliest that has the `wanted` ones."""
-    chosen = "zone_id" in zones.chosen
-    usual = [zones.heading("zone_id")] if chosen else zones.candidates("zone_id")
-    others = [] if chosen else [heading for heading in zones.unused() if heading not in usual]
-    columns = {heading: values.as_key(zones.cells[heading]) for heading in usual + others}
-    found = {heading: (values.positions(ids, wanted) >= 0).sum() for heading, ids in columns.items()}
-    most = max(found.values(), default=0)
-    fitting = [heading for heading in columns if 2 * found[heading] > most]
-    if not fitting:
-        has = "; ".join(f"{heading} has {ids.iloc[0]!r:.30}" for heading, ids in list(columns.items())[:4])
+    """Of a file's several ids, the right one has the `wanted` values, and no rival that reads them otherwise."""
+    headings = [zones.found["zone_id"]] if "zone_id" in zones else []
+    if "zone_id" not in zones.chosen:
+        headings += zones.unused()
+    columns = {heading: values.as_key(zones.cells[heading]) for heading in headings}
+    rows = pd.DataFrame({heading: values.positions(ids, wanted) for heading, ids in columns.items()}).replace(
+        -1, np.nan
+    )
+    counts = rows.count().sort_values(ascending=False, kind="stable")
+    if not counts.any():
+        has = "; ".join(f"{heading} has {ids.iloc[0]!r:.30}" for heading, ids in columns.items())
         raise InputError(
             f"No column of {zones.name} has the zones of {trips_name}, such as {', '.join(map(repr, wanted[:3]))} "
-            f"({has or 'it has no ids'}). Give the zones that the trips refer to, with their ids spelled alike."
+            f"({has or 'it has no ids':.200}). Give the zones that the trips refer to, with their ids spelled alike."
         )
-    best = fitting[0]
-    if best not in usual:
-        if rivals := [heading for heading in fitting if not columns[heading].equals(columns[best])]:
+    most = counts.index[counts > counts.max() / 2]
+    fitting = [heading for heading in most if counts[heading] == len(wanted)] or list(most)
+    # A column that is named as the zones' id beats others that fit as well, and is a rival of one that fits better.
+    named = zones.names.among("zone_id", most)
+    best, *rivals = [heading for heading in fitting if heading in named] or fitting + named
+    for rival in rivals:
+        if (rows[best] - rows[rival]).abs().max() > 0:
             raise InputError(
-                f"{zones.name}: both {best} and {rivals[0]} could be the zones' ids. Choose one, as in "
-                f"columns={{'zone_id': {best!r}}}."
+                f"{zones.name}: both {best} and {rival} could be the zones' ids, and they disagree. Choose one, as in "
+                f"columns={{'zone_id': {rival!r}}}."
             )
-        zones.notes.append(f"The ids were taken from {best}.")
-    return columns[best]
+    return columns[best].rename(best)
