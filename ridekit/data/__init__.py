@@ -4,6 +4,7 @@ from ridekit.data.datasets import NEW_YORK_SPEED_FACTOR, dataset_folder, new_yor
 from ridekit.data.demo import DemoCity, demo_city
 from ridekit.data.networks import read_network
 from ridekit.data.readers import read_diaries, read_places, read_tracks, read_trips, read_vehicles
+from ridekit.data.readers.zones import read_zones
 from ridekit.data.synthetic import draw_trips
 
 __all__ = [
@@ -21,4 +22,5 @@ __all__ = [
     "read_tracks",
     "read_trips",
     "read_vehicles",
+    "read_zones",
 ]

@@ -246,3 +246,10 @@ def test_two_columns_of_counts_that_disagree_are_refused():
 def test_a_gmns_zone_is_its_boundary():
     zones = pd.DataFrame({"zone_id": [1, 2, 3], "x_coord": 10.01, "y_coord": 50, "boundary": shapely.to_wkt(BOXES)})
     assert flows(rk.read_trips(LONG, zones=zones)) == {(1, 1): 3, (1, 2): 20, (2, 1): 10}
+
+
+def test_zones_alone_go_by_their_id_or_name_or_number():
+    assert rk.data.read_zones(ZONES).to_dict() == dict(zip("123", BOXES))
+    named = ZONES.drop(columns="zone_id").assign(county="Kent", name=["East", "West", "Far"])
+    assert rk.data.read_zones(named).index.tolist() == ["East", "West", "Far"]
+    assert rk.data.read_zones(named.drop(columns="name")).index.tolist() == ["1", "2", "3"]

@@ -21,7 +21,7 @@ class Reading:
     def __init__(self, sheet: Sheet, names: Names) -> None:
         self.sheet, self.names = sheet, names
         self.name, self.crs, self.notes = sheet.name, sheet.crs, list(sheet.notes)
-        self.cells = sheet.cells.reset_index(drop=True)
+        self.rows, self.cells = sheet.cells.index, sheet.cells.reset_index(drop=True)
         if self.cells.empty:
             raise InputError(f"{self.name} has no rows of data. Check the export, or the filter that made it.")
         self.found, self.chosen = names.find(list(self.cells))
@@ -175,10 +175,13 @@ class Reading:
             )
         return [f"Left out {lost:,} of {len(self):,} {noun}s ({lost / len(self):.1%}): {reasons}."][:lost] + self.notes
 
+    def warn(self, stacklevel: int = 3) -> None:
+        if sentences := self.summary():
+            warnings.warn(f"{self.name}: {' '.join(sentences)}", DataWarning, stacklevel)
+
     def finish(self, table: pd.DataFrame, return_rejected: bool) -> Any:
         """Warn once, and label the table with what was read."""
-        if sentences := self.summary():
-            warnings.warn(f"{self.name}: {' '.join(sentences)}", DataWarning, stacklevel=4)
+        self.warn(stacklevel=5)
         read_as = [
             (field, self.found[field], self.understood[field]) for field in self.found if field in self.understood
         ]
@@ -192,7 +195,7 @@ class Reading:
     def _rejected(self, read: np.ndarray) -> pd.DataFrame:
         """The rows left out, with the columns that were `read`. The others may hold anything, such as phone numbers."""
         out = ~self.kept
-        front = pd.DataFrame({"row": self.sheet.cells.index[out], "reason": ""})
+        front = pd.DataFrame({"row": self.rows[out], "reason": ""})
         for reason, rows in self._reasons.items():
             front.loc[rows[out], "reason"] = reason
         if self.origins is not None:

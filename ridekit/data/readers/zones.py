@@ -14,28 +14,38 @@ from ridekit.data.readers.reading import Reading
 from ridekit.data.readers.sources import load
 
 
+def read_zones(
+    source: Any, *, columns: Any = None, crs: Any = None, encoding: str | None = None, decimal: str | None = None
+) -> pd.Series:
+    """Each zone's polygon or centre in WGS84, under its id. The options are those of `read_trips`.
+
+    Where no column is named as the id, the first that tells the zones apart serves, or else the row's number.
+    """
+    zones = _load(source, columns, encoding, decimal)
+    for heading in zones.unused():
+        if values.as_text(zones.cells[heading]).is_unique:
+            zones.found.setdefault("zone_id", heading)
+    shapes = _by_id(zones, zones.ids("zone_id"), crs)
+    zones.warn()
+    return shapes
+
+
 def find_zones(reading: Reading, fields: list[str], options: Options) -> tuple[np.ndarray, np.ndarray]:
     """The zones' shapes in WGS84, and the number of the one in each row and field. Other rows are left out."""
     if options.zones is None:
         raise InputError(
             f"{reading.name} gives zones, not coordinates. Pass zones=, a file of their polygons or centres."
         )
-    names = Names("zones", options.columns)
-    sheet = load(options.zones, names, options.encoding, options.decimal)
-    sheet.cells = sheet.cells.dropna(axis=1, how="all")  # GMNS may leave its boundary blank
-    zones = Reading(sheet, names)
+    zones = _load(options.zones, options.columns, options.encoding, options.decimal)
     wanted = pd.concat([values.as_key(reading.column(field)) for field in fields])
-    shapes, ids = _shapes(zones, options.crs), _ids(zones, wanted.dropna().drop_duplicates(), reading.name)
-    zones.reject(ids.isna(), "no id")
-    zones.reject(zones.repeats(ids) & ~(shapely.area(shapes) > 0), "an earlier zone has this id")
-    zones.note(zones.repeats(ids), "the id of an earlier one, and became a part of that zone")
+    ids = _ids(zones, wanted.dropna().drop_duplicates(), reading.name)
+    whole = _by_id(zones, ids, options.crs)
     reading.notes += [f"Zones: {sentence}" for sentence in zones.summary()]
     reading.understood |= dict.fromkeys(fields, f"zones, by their {ids.name}")
-    whole = pd.Series(shapes, ids)[zones.kept].groupby(level=0, sort=False).agg(_joined)
 
     zone = values.positions(pd.Series(whole.index), wanted)
     garbled = wanted[(zone < 0) & wanted.str.contains(r"[^ -~]")]
-    if len(garbled) and (guessed := reading.sheet.guessed or sheet.guessed):
+    if len(garbled) and (guessed := reading.sheet.guessed or zones.sheet.guessed):
         raise InputError(
             f"{reading.name}: the zone {garbled.iloc[0]!r} is not in {zones.name}, and reading the text as {guessed} "
             "was a guess. Name its encoding, such as encoding='cp1250'."
@@ -43,6 +53,21 @@ def find_zones(reading: Reading, fields: list[str], options: Options) -> tuple[n
     zone = zone.reshape(len(fields), -1).T
     reading.reject((zone < 0).any(axis=1), "a zone is not among the zones")
     return whole.to_numpy(), zone
+
+
+def _load(source: Any, columns: Any, encoding: str | None, decimal: str | None) -> Reading:
+    names = Names("zones", columns)
+    sheet = load(source, names, encoding, decimal)
+    sheet.cells = sheet.cells.dropna(axis=1, how="all")  # GMNS may leave its boundary blank
+    return Reading(sheet, names)
+
+
+def _by_id(zones: Reading, ids: pd.Series, crs: Any) -> pd.Series:
+    """Polygons with one id are the parts of one zone."""
+    shapes = _shapes(zones, crs)
+    zones.reject(ids.isna(), "no id")
+    zones.reject(zones.repeats(ids) & ~(shapely.area(shapes) > 0), "an earlier zone has this id")
+    return pd.Series(shapes, ids)[zones.kept].groupby(level=0, sort=False).agg(_joined)
 
 
 def _joined(parts: pd.Series) -> Any:
