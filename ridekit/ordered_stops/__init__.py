@@ -1,8 +1,6 @@
-"""Ridesharing among trips with ordered stops (D'Andrea, Lazzerini and Marcelloni), its exact optimum, and plans."""
+"""Ridesharing among trips with ordered stops (D'Andrea, Lazzerini and Marcelloni), with limits and an exact search."""
 
-from ridekit.ordered_stops.assignment import Assignment
-from ridekit.ordered_stops.carpools import assign, recommend
 from ridekit.ordered_stops.clusters import cluster, pools
-from ridekit.ordered_stops.paths import Paths
+from ridekit.ordered_stops.paths import Paths, recommend
 
-__all__ = ["Assignment", "Paths", "assign", "cluster", "pools", "recommend"]
+__all__ = ["Paths", "cluster", "pools", "recommend"]

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.cluster.vq import vq
+from scipy.spatial.distance import cdist
 
 from ridekit.checks import InputError, check_range
 
@@ -41,13 +42,13 @@ def cluster(vectors: Any, *, radius_m: float = RADIUS_M, min_size: int = 1, max_
     labels = np.zeros(len(values), np.int64)
     if not len(values):
         return labels
-    todo, number = _merge(values, _birch(values, np.arange(len(values)), radius_m), min_size), 0
+    todo = _merge(values, _birch(values, np.arange(len(values)), radius_m), min_size)
     while todo:
         rows = todo.pop()
         if len(rows) > max_size and len(rows) >= 2 * min_size:
             todo += _split(values, rows, radius_m, min_size)
         else:
-            labels[rows], number = number, number + 1
+            labels[rows] = rows[0]
     return pd.factorize(labels)[0]
 
 
@@ -73,13 +74,12 @@ def pools(
             f"labels covers {sum(sizes):,} of {len(values):,} paths, and one cluster has {min(sizes, default=0)}. "
             f"Pools of {size} need a label for each path, and at least {size + 1} paths a cluster."
         )
-    unit = values / np.maximum(np.sqrt((values**2).sum(axis=1, keepdims=True)), 1e-9)
     nearest = np.empty((len(values), size), np.int64)
     for rows in clusters:
-        for place, row in enumerate(rows):
-            distance = (1 - (unit[rows] * unit[row]).sum(axis=1)).round(12)
-            distance[place] = np.inf
-            nearest[row] = rows[np.argsort(distance, kind="stable")[:size]]
+        for row in rows:
+            others = rows[rows != row]
+            distance = np.nan_to_num(cdist(values[[row]], values[others], "cosine")[0], nan=1)  # NaN for no detours
+            nearest[row] = others[distance.round(12).argsort(kind="stable")[:size]]
     return nearest
 
 

@@ -1,54 +1,71 @@
-"""A driver's best group, and the groups from which a plan for everyone is chosen."""
+"""A driver's best group, by branch and bound. It rests on one fact: a passenger more never shortens a relaxed route."""
 
 import numpy as np
 
-from ridekit.checks import InputError
-from ridekit.ordered_stops.kernels.groups import saving_groups, shortest_group
-from ridekit.ordered_stops.kernels.partners import partners
-from ridekit.ordered_stops.kernels.problem import FAR, Problem, Roads
+from ridekit.city.bounds import chord_m
+from ridekit.ordered_stops.problem import FAR, Problem
+from ridekit.ordered_stops.routes import lengths_with
 
-FIRST_GUESS_FROM = 12
-MAX_GROUPS = 20_000_000
+FIRST_GUESS_FROM = 16
+ROUNDING_MM = 10
 
 
-def best_group(problem: Problem, roads: Roads, driver: int, among: np.ndarray, passengers: int) -> np.ndarray:
-    """The driver, then the passengers with the shortest shared path: as many as asked, or as the limits allow.
-
-    The best group of the few nearest gives a limit, and only who fits under it as a single passenger can do better.
-    """
-    few = FIRST_GUESS_FROM + passengers
-    no_credit = np.zeros(len(problem.own), np.int64)
-    near, near_lengths = partners(problem, roads, driver, among, few, FAR, no_credit)
-    for size in range(min(passengers, len(near)), 0, -1):
-        group, length = shortest_group(problem, roads, driver, near, near_lengths, size, FAR)
-        if len(near) == few < len(among) and length >= near_lengths[-1]:
-            limit = min(length + 1, FAR)
-            rivals, lengths = partners(problem, roads, driver, among, len(among), limit, no_credit)
-            group, length = shortest_group(problem, roads, driver, rivals, lengths, size, limit)
+def best_group(problem: Problem, driver: int, among: np.ndarray, passengers: int) -> tuple[int, np.ndarray]:
+    """The shortest shared length, and the driver and passengers who have it: as many as asked, or as limits allow."""
+    alone = np.array([driver])
+    rivals = among[may_take(problem, driver, among)]
+    for size in range(min(passengers, len(rivals)), 0, -1):
+        hopeful, limit = _hopeful(problem, alone, rivals, size) if len(rivals) > FIRST_GUESS_FROM else (rivals, FAR)
+        length, group = _shortest(problem, alone, hopeful, size, limit)
         if length < FAR:
             group[1:].sort()
-            return group
-    return np.array([driver])
+            return length, group
+    return problem.own[driver], alone
 
 
-def generate_groups(problem: Problem, roads: Roads, passengers: int, candidates: int) -> tuple[np.ndarray, np.ndarray]:
-    """Rows of a driver and passengers, padded with -1, and the millimetres that each saves."""
-    riders = np.flatnonzero(problem.rides)
-    groups = [np.empty((0, passengers + 1), np.int32)]
-    savings = [np.empty(0, np.int64)]
-    total = 0
-    for driver in np.flatnonzero(problem.drives).tolist():
-        # Ties go to the trips that follow the driver. If they went to the first, a crowd would all want the same few.
-        in_turn = np.roll(riders, -np.searchsorted(riders, driver))
-        rivals, _ = partners(problem, roads, driver, in_turn, candidates, FAR, problem.own)
-        rivals = rivals[np.argsort(-problem.own[rivals], kind="stable")]
-        rows = saving_groups(problem, roads, driver, rivals, passengers).reshape(-1, passengers + 2)
-        groups.append(rows[:, :-1].astype(np.int32))
-        savings.append(rows[:, -1].copy())
-        total += len(rows)
-        if total > MAX_GROUPS:
-            raise InputError(
-                f"The first {driver + 1:,} of {len(problem.own):,} trips give {total:,} groups, and the limit is "
-                f"{MAX_GROUPS:,}. Lower candidates or passengers, or tighten the limits on wait and detour."
-            )
-    return np.concatenate(groups), np.concatenate(savings)
+def may_take(problem: Problem, driver: int, others: np.ndarray) -> np.ndarray:
+    """Whether roles, persons and the hours of their trips let `driver` take each of `others`."""
+    boards = problem.first[others]
+    closes = min(problem.latest[problem.first[driver + 1] - 1], problem.last_call[driver])
+    in_time = (problem.latest[boards] >= problem.earliest[problem.first[driver]]) & (problem.earliest[boards] <= closes)
+    return in_time & problem.rides[others] & (problem.person[others] != problem.person[driver]) & problem.drives[driver]
+
+
+def _hopeful(problem: Problem, alone: np.ndarray, rivals: np.ndarray, size: int) -> tuple[np.ndarray, int]:
+    """The rivals who could be in the best group, and a length that it stays under: that of the nearest few.
+
+    A shared path goes to the passenger's first stop, through their trip, and on. Straight lines for those two legs
+    rule out most rivals, and the legs by road nearly all the rest.
+    """
+    origin, destination = problem.first[alone[0]], problem.first[alone[0] + 1] - 1
+    boards, leaves = problem.first[rivals], problem.first[rivals + 1] - 1
+    legs = problem.other if problem.by_time else problem.legs
+    xyz, least = legs.stops["xyz"], legs.least_mm.least
+    ride = problem.to_end[boards] - ROUNDING_MM
+    straight = least(chord_m(xyz[origin], xyz[boards])) + ride + least(chord_m(xyz[leaves], xyz[destination]))
+    nearest = np.argpartition(straight, FIRST_GUESS_FROM)[:FIRST_GUESS_FROM]
+    limit = min(_shortest(problem, alone, rivals[nearest], size, FAR)[0], problem.longest_drive[alone[0]]) + 1
+    near = straight < limit
+    by_road = 1000 * (legs.pairs(origin, boards[near])[0] + legs.pairs(leaves[near], destination)[0]) + ride[near]
+    return rivals[near][by_road < limit], min(limit, FAR)
+
+
+def _shortest(problem: Problem, group: np.ndarray, rivals: np.ndarray, size: int, limit: int) -> tuple[int, np.ndarray]:
+    """The least length under `limit` of `group` with `size` of the rivals, and that group; or `FAR`.
+
+    We branch on the worst rival that the group takes, and choose the rest from the better ones. So good groups come
+    first, and one rival over the limit ends the search.
+    """
+    rivals = rivals[problem.person[rivals] != problem.person[group[-1]]]
+    lengths = lengths_with(problem, group, rivals, limit, size > 1)
+    order = lengths.argsort(kind="stable")
+    best = FAR, group
+    for place in range(size - 1, len(order)):
+        found = lengths[order[place]], np.append(group, rivals[order[place]])
+        if found[0] >= limit:
+            break
+        if size > 1:
+            found = _shortest(problem, found[1], rivals[order[:place]], size - 1, limit)
+        if found[0] < limit:
+            best, limit = found, found[0]
+    return best

@@ -1,10 +1,10 @@
-"""Prototype paths (section 3.1), which the paper describes but does not print."""
+"""Prototype paths (section 3.1), which the paper describes but does not print, and the detours with them."""
 
 import numpy as np
 import pandas as pd
 
 from ridekit.checks import InputError, check_range
-from ridekit.city import Network, Plane, Stops
+from ridekit.city import Network, Plane, Stops, Trips
 
 STOPS = (2, 5)
 LENGTH_M = (200, 4000)
@@ -47,3 +47,23 @@ def _walk(rng: np.random.Generator, xy: np.ndarray, start: int, stops: int, stra
         gaps[walk] = np.inf
         walk.append(int(np.argmin(gaps)))
     return walk
+
+
+def detours_with(trips: Trips, step: np.ndarray, there: np.ndarray, back: np.ndarray, onward: np.ndarray) -> np.ndarray:
+    """Every trip's detour with one prototype: Figure 3's DAG, for all the trips at once.
+
+    `step` leads from each of the trips' stops to the next, and `onward` from each of the prototype's. `there` and
+    `back` have a row for each stop of the prototype, with the lengths from the trips' stops and to them.
+    """
+    x = np.full((len(there) + 1, len(trips)), np.inf)  # the length at the driver's stop, by the prototype's stops done
+    x[0] = 0
+    for position in range(trips.sizes.max() - 1):
+        going = trips.sizes > position + 1
+        stop = trips.first[going] + position
+        before = x[:, going]
+        x[:, going] += step[stop]
+        y = np.inf
+        for j in range(len(there)):
+            y = np.minimum(before[j] + there[j, stop], y + onward[j - 1])
+            x[j + 1, going] = np.minimum(x[j + 1, going], y + back[j, stop + 1])
+    return x[-1] - x[0]

@@ -1,4 +1,4 @@
-"""Slow and obvious: every order of the stops, every group, every partition. And small random towns to try them on."""
+"""Slow and obvious: every order of the stops, and every group. And small random towns to try them on."""
 
 import math
 from functools import cache
@@ -87,18 +87,6 @@ class Exhaustive:
             length = min((self.length((driver, *riders)) for riders in combinations(others, size)), default=math.inf)
             if length < math.inf:
                 return size, length
-
-    def least_total(self, passengers, left=None):
-        """Millimetres of the best partition into cars."""
-        left = tuple(self.stops) if left is None else left
-        totals = []
-        for size in range(min(passengers + 1, len(left))):
-            for others in combinations(left[1:], size):
-                car = (left[0], *others)
-                length = min(self.length((driver, *(t for t in car if t != driver))) for driver in car)
-                if length < math.inf:
-                    totals.append(length + self.least_total(passengers, tuple(t for t in left if t not in car)))
-        return min(totals, default=0)
 
 
 def random_network(rng, weight="length", nodes=12):

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import ridekit as rk
-from ridekit.ordered_stops import Paths, assign, recommend
+from ridekit.ordered_stops import Paths, recommend
 from tests.oracles.ordered_stops import EPOCH
 
 TWO = {"a": [0, 4], "b": [1, 3]}
@@ -63,11 +63,19 @@ def test_tiny_inputs_work(roads, count, limits):
     for pool_size in None, 5:
         found = recommend(trips, network, passengers=2, pool_size=pool_size, **limits)
         assert found["passengers"].map(len).tolist() == [count - 1] * count
-    assert len(assign(trips, network, **limits).visits) == 2 * count
 
 
 def test_a_trip_that_cannot_be_on_time_stays_alone_with_a_warning(along, street):
     trips = along(TWO, time=[EPOCH, EPOCH]).assign(latest=[pd.NaT, pd.NaT, pd.NaT, LATER])
     with pytest.warns(rk.DataWarning, match="1 of 2 trips, such as 'b'"):
-        plan = assign(trips, street)
-    assert plan.cars["passengers"].tolist() == [(), ()]
+        found = recommend(trips, street)
+    assert found["passengers"].tolist() == [(), ()]
+
+
+def test_too_large_a_group_is_refused_with_its_size_and_the_limit(along, street):
+    # 20 stops each: 21^5 states, in each of which one of five came last.
+    paths = Paths(along({trip: range(20) for trip in "abcde"}), street)
+    for call in lambda: paths.share([list("abcde")]), lambda: paths.recommend(passengers=4):
+        with pytest.raises(rk.InputError, match="20,420,505 nodes, and the limit is 4,000,000"):
+            call()
+    assert len(paths.recommend(passengers=2)) == 5

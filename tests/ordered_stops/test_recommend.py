@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ridekit as rk
-from ridekit.ordered_stops import Paths, groups, recommend
+from ridekit.ordered_stops import Paths, groups, problem, recommend
 from tests.oracles.ordered_stops import EPOCH, Exhaustive, random_network, random_trips, with_random_limits
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*miss a time window")
@@ -43,9 +43,9 @@ def test_with_limits_it_equals_exhaustive_search(seed):
     assert_best(found, Exhaustive(trips, network, **limits), passengers)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(24))
 def test_a_poor_first_guess_changes_nothing(seed, monkeypatch):
-    monkeypatch.setattr(groups, "FIRST_GUESS_FROM", 0)
+    monkeypatch.setattr(groups, "FIRST_GUESS_FROM", 2)
     rng = np.random.default_rng(seed)
     network = random_network(rng, ["length", "time"][seed % 2]) if seed % 3 else rk.StraightLines()
     trips, limits = with_random_limits(rng, random_trips(rng, 10, 2, places=20))
@@ -87,6 +87,33 @@ def test_roles_and_the_cap_leave_a_driver_fewer_passengers(along, street):
     trips = along({"a": [0, 4], "b": [1, 3], "c": [1, 2], "d": [3, 1]}, role=["driver", "rider", "driver", "rider"])
     found = recommend(trips, street, passengers=3, max_detour=0.5)
     assert dict(zip(found["trip_id"], found["passengers"])) == {"a": ("b",), "c": ()}
+
+
+def test_one_persons_trips_never_share_a_car(along, street):
+    stops = {"a": [0, 4], "b": [0, 4], "c": [1, 3], "d": [1, 3], "e": [3, 1]}
+    paths = Paths(along(stops, person_id=["Ann", "Ann", "Bo", "Bo", None]), street)
+    assert paths.recommend(passengers=2)["passengers"][0] in [("c", "e"), ("d", "e")]
+    assert paths.share([["a", "b"], ["a", "c", "d"], ["a", "c"]])["length_m"].isna().tolist() == [True, True, False]
+
+
+def test_a_walker_drives_nobody_and_saves_no_driving(along, street):
+    found = recommend(along({"a": [0, 4], "b": [1, 3]}, mode=["car", "walk"]), street)
+    assert found[["trip_id", "passengers"]].to_numpy().tolist() == [["a", ("b",)]]
+    assert found["saving_m"][0] == pytest.approx(0, abs=0.01)
+
+
+def test_a_trips_own_cap_replaces_the_common_one(along, street):
+    # Taking b doubles a's 4 km, and taking a makes b's 2 km into 3 + 4 + 3.
+    trips = along({"a": [0, 4], "b": [3, 1]}, max_detour=[1.5, None])
+    assert recommend(trips, street, max_detour=0.5)["passengers"].tolist() == [("b",), ()]
+
+
+def test_results_do_not_depend_on_whether_the_legs_are_tabulated(monkeypatch):
+    city = rk.demo_city()
+    with_table = recommend(city.trips(80), city.network, passengers=2, max_wait_s=900)
+    monkeypatch.setattr(problem, "MAX_TABLE_STOPS", 0)
+    pd.testing.assert_frame_equal(recommend(city.trips(80), city.network, passengers=2, max_wait_s=900), with_table)
+    assert with_table["passengers"].map(len).max() == 2
 
 
 def test_a_forbidden_group_has_no_route(along, street):
