@@ -158,7 +158,7 @@ class Paths:
                 raise InputError(f"pool_size is {pool_size}, and pools are given too. Give one or the other.")
             pools = clusters.pools(self.vectors(self.prototypes(seed=seed)), pool_size) if len(self) else []
         among = [np.arange(len(self))] * len(self) if pools is None else self._checked(pools)
-        drivers = np.flatnonzero((self._trips.role != "rider") & self._trips.by_car)
+        drivers = np.flatnonzero((self._trips.role != "rider") & self._trips.by_car).tolist()
         return self._rides(best_group(self._problem, driver, among[driver], passengers) for driver in drivers)
 
     def _checked(self, pools: Any) -> list[np.ndarray]:

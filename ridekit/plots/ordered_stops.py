@@ -81,7 +81,7 @@ def dag_figure(title: str, dag: Any, turns: Sequence[int], legs_m: Sequence[floa
     figure = chart(title, x="", y="", height=480).update_layout(margin={"l": 10, "r": 10, "t": 44, "b": 40})
     figure.update_xaxes(visible=False).update_yaxes(visible=False)
     for edge in dag.edges:
-        (ax, ay), (x, y) = map(at.get, edge)
+        (ax, ay), (x, y) = at[edge[0]], at[edge[1]]
         color, width = (OURS, 2.5) if edge in taken else (GREY, 1)
         ends = {"x": x, "y": y, "ax": ax, "ay": ay, "axref": "x", "ayref": "y", "standoff": 20, "startstandoff": 20}
         figure.add_annotation(text="", arrowhead=2, arrowcolor=color, arrowwidth=width, **ends)
