@@ -20,7 +20,7 @@ LINE_COLORS = {
     "SHAREK": COLORS["sharek"],
     "No-Skyline": PALETTE[0],
     "ETP+ECP+SP": PALETTE[4],
-    "ETP+SP": PALETTE[5],
+    "ETP+SP (estimated)": PALETTE[5],
     "Pure-SP (estimated)": GREY,
 }
 

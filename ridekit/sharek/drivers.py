@@ -162,7 +162,8 @@ class Drivers:
         source = self._distances(origin, destination)
         max_pickup_mm, max_price_mm = self._tariff.limits(max_wait_s, max_price)
         pickup, onward, driver_trip = source.known(source.within(max_pickup_mm))
-        return len(pickup), int((pickup + 2 * source.rider_trip() + onward - driver_trip <= max_price_mm).sum())
+        rider_trip = round(1000 * self.network.leg_lengths(origin, destination).item())
+        return len(pickup), int((pickup + 2 * rider_trip + onward - driver_trip <= max_price_mm).sum())
 
     def _distances(self, origin: Any, destination: Any) -> Searched | Given:
         if isinstance(self.network, RoadNetwork) and (self.network.weight != "length" or self.speed_kph is None):
