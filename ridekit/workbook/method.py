@@ -2,6 +2,7 @@
 
 import dis
 import functools
+import inspect
 import json
 import sys
 from collections.abc import Callable
@@ -38,7 +39,7 @@ def cached(function: Callable[..., Result]) -> Callable[..., Result]:
     @functools.wraps(function)
     def remembering(*arguments: Any, **options: Any) -> Result:
         key = arguments, tuple(sorted(options.items()))
-        reached = _reached([function, *arguments, *options.values()], function.__globals__)
+        reached = _reached([function, *arguments, *options.values()], inspect.unwrap(function).__globals__)
         if key not in results or results[key][0].keys() != reached.keys():
             results[key] = reached, function(*arguments, **options)
         return results[key][1]

@@ -263,6 +263,12 @@ class Run:
         self._save()
         return table
 
+    def file(self, name: str, text: str) -> None:
+        """Save any other result, such as ``plans/best.geojson``. No report, export or record takes it."""
+        if self.folder:
+            self._write({name: text.encode()})
+            self._save()
+
     def judge(self, **values: Any) -> pd.DataFrame | None:
         """Hand in our value for claims of ``data/published/NAME_claims.csv``, by id, and get their verdicts to show.
 

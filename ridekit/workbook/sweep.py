@@ -130,7 +130,8 @@ def load_sweep(folder: str | Path) -> StoredSweep:
     results = points[["scenario", *varied, "point", "status"]].assign(
         error=points["note"].mask(points["point"].isin(runs))
     )
-    return StoredSweep(varied, results.join(pd.DataFrame.from_dict(found, "index"), on="point", rsuffix="_found"), runs)
+    values = pd.DataFrame.from_dict(found, "index").rename(columns={name: f"{name}_found" for name in results})
+    return StoredSweep(varied, results.join(values, on="point"), runs)
 
 
 def _check_files(folder: Path) -> None:

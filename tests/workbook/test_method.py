@@ -39,6 +39,13 @@ def test_a_cached_result_follows_an_edit_however_far_away(notebook, edit, total)
     assert notebook["outer"]() == total
 
 
+def test_a_function_that_is_cached_twice_still_follows_an_edit(notebook):
+    twice = rk.cached(notebook["outer"])
+    assert twice() == 20
+    exec("fare = 3", notebook)
+    assert twice() == 30
+
+
 def test_an_edit_after_the_check_stops_the_fast_engine_before_its_next_result(notebook):
     exec("run = rk.Run('a', engine='fast'); run.agree(lambda: price(1) == 2, 'a sample')", notebook)
     exec("def price(km): return km", notebook)

@@ -167,7 +167,7 @@ def test_a_sweep_of_an_earlier_release_opens(tmp_path):
         "1,0123e4567890,done,cars,Ten,Table 1,10,20,,within 10%,paper,differs,Why\n"
         "2,abc,failed,,,,,,,,,,No memory\n"
     )
-    results = rk.load_sweep(tmp_path).results.fillna("")
+    results = rk.load_sweep(tmp_path).results.astype(object).fillna("")
     assert results[["seed", "error", "cars"]].values.tolist() == [[1, "", 20], [2, "No memory", ""]]
 
 
