@@ -2,7 +2,6 @@
 
 import html
 import inspect
-import os
 import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -21,20 +20,15 @@ from ridekit.city import Network, StraightLines
 from ridekit.data.datasets import dataset_folder, describe_dataset
 from ridekit.data.demo.streets import is_invented
 from ridekit.plots.maps import Map
-from ridekit.plots.readings import readings_chart
 from ridekit.plots.tiles import tile_address
 from ridekit.workbook.catalog import OWN_FILES
-from ridekit.workbook.claims import SHARED, Claim
 from ridekit.workbook.demand import demand
 from ridekit.workbook.files import write_whole
-from ridekit.workbook.intervals import estimate
 from ridekit.workbook.keeping import written
-from ridekit.workbook.ledger import Ledger, asserted
-from ridekit.workbook.live import SHARED_MACHINE, explore, set_up_display
-from ridekit.workbook.method import cached
+from ridekit.workbook.ledger import Ledger
+from ridekit.workbook.live import explore, set_up_display
 from ridekit.workbook.parameters import check_in_notebook
 from ridekit.workbook.provenance import describe_input, peak_memory_mb
-from ridekit.workbook.readings import Readings
 from ridekit.workbook.stored import write_info
 from ridekit.workbook.tables import flatten, text_columns, to_csv
 from ridekit.workbook.typeset import to_latex
@@ -46,7 +40,7 @@ READING += ["max_snap_m", "seed"]
 
 
 class Run:
-    """One execution of a notebook.
+    """One execution of a notebook. Its calls about claims, such as `judge` and `readings`, are those of its `Ledger`.
 
     Parameters
     ----------
@@ -92,10 +86,12 @@ class Run:
         self.as_published = True
         """Whether every value that went through `pick` is the paper's."""
         self.own, self.reading = given, dict(reading or {})
-        self._ledger = Ledger()
+        self._ledger = ledger = Ledger(self)
+        self.judge, self.claim, self.claims = ledger.judge, ledger.claim, ledger.in_full
+        self.note, self.cause, self.agree = ledger.note, ledger.cause, ledger.agree
+        self.readings, self.readings_figure = ledger.measure_readings, ledger.readings_figure
         self.drawn = ""
         """What a title must say of trips that were not observed, such as ``partly drawn``."""
-        self._checks: dict[str, Callable[[], bool]] = {}
         self._rows: dict[str, str] = {}
         self._read_as: dict[str, pd.DataFrame] = {}
         self.audit = self.data != "own"
@@ -112,7 +108,7 @@ class Run:
             self._info["inputs"] = {dataset: describe_dataset(dataset) for dataset in needed}
             self._info["inputs"] |= {key: describe_input(source) for key, source in given.items()}
             self._written = written(self.folder)
-        self._save()
+        self.save()
         set_up_display()
 
     def __repr__(self) -> str:
@@ -215,7 +211,7 @@ class Run:
         charts, and a PNG of every figure but those with ``publish=False``.
         """
         _check_name(name)
-        self._check_edits()
+        self._ledger.check_edits()
         meta = figure.layout.meta if isinstance(figure.layout.meta, dict) else {}
         self._with_tiles(figure).update_layout(meta=meta | {"name": name})
         if self.folder:
@@ -225,7 +221,7 @@ class Run:
                 files["figures/plotly.min.js"] = get_plotlyjs().encode()
             self._write(files)
         self._info["figures"][name] = {"publish": publish, "aggregates": aggregates}
-        self._save()
+        self.save()
         return figure
 
     def explore(self, draw: Callable[..., Any], **choices: Any) -> None:
@@ -250,7 +246,7 @@ class Run:
         the columns that depend on the machine's speed, which ``ridekit verify`` passes over.
         """
         _check_name(name)
-        self._check_edits()
+        self._ledger.check_edits()
         for column in timing:
             check_choice("A timing column", column, flatten(table.head(0)).columns)
         if self.folder:
@@ -260,147 +256,14 @@ class Run:
                 self._write({f"tables/{name}.tex": to_latex(flat).encode()})
             about = {"publish": publish, "text_columns": text_columns(flat), "timing_columns": list(timing)}
             self._info["tables"][name] = about
-        self._save()
+        self.save()
         return table
 
     def file(self, name: str, text: str) -> None:
         """Save any other result, such as ``plans/best.geojson``. No report, export or record takes it."""
         if self.folder:
             self._write({name: text.encode()})
-            self._save()
-
-    def judge(self, **values: Any) -> pd.DataFrame | None:
-        """Hand in our value for claims of ``data/published/NAME_claims.csv``, by id, and get their verdicts to show.
-
-        A value is a number, a truth, or one of `ridekit.intervals`. Claims are tested while `as_published` holds.
-        """
-        claims = asserted(self.name)
-        for id, ours in values.items():
-            check_choice("The claim", id, claims)
-            self.claim(id, ours=ours, tested=self.as_published or "example" in claims[id], **claims[id])
-        return self._ledger.in_words().loc[list(values), ["claim", "paper", "ours", "verdict"]] if self.audit else None
-
-    def claim(self, id: str, claim: str, *, ours: Any, tested: bool = True, **about: Any) -> None:
-        """Hold one of a paper's claims against our value. `judge` does so for a claim that is in the paper's table.
-
-        Parameters
-        ----------
-        paper, ours
-            Numbers: shares from 0 to 1, yes and no as 1 and 0. `ours` is NaN when we have no value.
-        source, rule
-            Where the paper says it, and the one of `ridekit.rules` that gives the verdict.
-        unit
-            Of both values. ``share`` is shown as a percentage, and ``yes/no`` as a word.
-        headline
-            One of the paper's main results, which `readings` must run.
-        example
-            The claim rests on what the paper prints, so it gets a verdict on the demo city too.
-        timing
-            `ours` is a measured time or a ratio of times, so it varies from run to run.
-        stand_in
-            What replaces an input that the authors had and we lack.
-        tested
-            False when the run is no test of the claim: a subset, or settings other than the paper's.
-        untested
-            Why no run of ours could decide the claim, such as that it holds by construction.
-        note, cause
-            See the methods of those names.
-        """
-        if not self.audit:
-            return
-        if cause := about.pop("cause", ""):
-            self._ledger.measured_causes[id] = cause
-        made = Claim(claim, value=estimate(ours), **about)
-        made.data = "paper" if made.example else self.data
-        made.tested = bool(tested) and made.data == "paper"
-        if made.stand_in and made.data == "paper":
-            made.data = "stand-in"
-        if made.timing and os.environ.get(SHARED_MACHINE):
-            made.note = f"{made.note} {SHARED}".strip()
-        made.verdict(made.value)  # refuses a claim that cannot be judged, before it is kept
-        self._ledger.claims[id] = made
-        self._save()
-
-    def note(self, id: str, note: str) -> None:
-        """Add to a claim's note something measured in this run, whatever the verdict."""
-        if self.audit and note not in (claim := self._ledger.find(id)).note:
-            claim.note = f"{note} {claim.note}".strip()
-            self._save()
-
-    def cause(self, id: str, cause: str) -> None:
-        """Say what moves a claim's value, and by how much, from values of this run. It shows if the claim differs."""
-        if self.audit:
-            self._ledger.find(id)
-            self._ledger.measured_causes[id] = cause
-            self._save()
-
-    def agree(self, same: Callable[[], bool], sample: str) -> None:
-        """Check that the notebook's method and the fast engine give the `same` results on `sample`.
-
-        The check is made again after every edit that could change it, before any later result is handed in. If it
-        fails, the fast engine would hide the edit, so that run stops. A plain one goes on without verdicts.
-        """
-        self._checks[sample] = cached(same) if callable(same) else lambda: same
-        self._save()
-        if not self._ledger.edited:
-            print(f"The method above and the fast engine agree on {sample}.")
-
-    def readings(
-        self,
-        measure: Callable[..., Mapping[str, Any]],
-        choices: Mapping[str, Sequence[str]],
-        *,
-        hindsight: Mapping[str, Sequence[str]] | None = None,
-    ) -> pd.DataFrame:
-        """Run claims under every combination of `choices`, and return a row a reading and a column a claim.
-
-        Headline claims go to the table ``headline_readings``. Any claim that has no cause gets the one measured here.
-        Without an `audit` nothing is measured, and the table is empty.
-
-        Parameters
-        ----------
-        measure
-            Takes one option of each choice, by keyword, and returns our value for each of some claims, by id. NaN
-            says that this reading is no test of that claim.
-        choices
-            The options of each thing that the paper leaves open. The first is the default, on which the claim was made.
-        hindsight
-            The options that we thought of only after seeing a result, a default too.
-        """
-        if not self.audit:
-            return pd.DataFrame()
-        readings = Readings(measure, choices, hindsight or {})
-        for id, (default, *_) in readings.values.items():
-            claim = self._ledger.find(id)
-            if claim.headline and not (claim.timing or readings.starts_from(id, claim)):
-                self._save()
-                if claim.tested and not self._ledger.edited:
-                    raise InputError(
-                        f"The claim {id} was made with {claim.value.ours:.9g}, but its default reading gives "
-                        f"{default.ours:.9g}. Run its cell again, and list the default option of each choice first."
-                    )
-            self._ledger.readings[id] = readings
-        self._save_readings()
-        return readings.table()
-
-    def readings_figure(self, title: str) -> go.Figure | None:
-        """The figure ``headline_readings``: each headline claim under all its readings."""
-        if not self.audit:
-            return None
-        if not self._ledger.headlines():
-            raise InputError("No headline claim has readings yet. Mark a claim as a headline, and then call readings.")
-        self._save_readings()
-        panels = [readings.panel(id, claim) for id, claim, readings in self._ledger.headlines()]
-        return self.figure(readings_chart(title, panels), "headline_readings", aggregates=True)
-
-    def _save_readings(self) -> None:
-        self._save()
-        rows = []
-        for id, claim, readings in self._ledger.headlines():
-            readings.refresh()
-            rows.append(readings.rows(id, claim))
-        if rows:
-            self.table(pd.concat(rows, ignore_index=True), "headline_readings", publish=True)
+            self.save()
 
     def keep(self, *, timing: bool = False, **facts: float | str) -> None:
         """Hand in the run's results by name, for a sweep to collect and for the recorded findings to quote.
@@ -412,33 +275,15 @@ class Run:
         }
         if timing:
             self._info["timing_facts"] = sorted({*self._info.get("timing_facts", []), *facts})
-        self._save()
-
-    def claims(self, *, timing: bool = False) -> pd.DataFrame | None:
-        """The claims so far, in words: those that repeat exactly, or with `timing` those that do not."""
-        ids = [id for id, claim in self._ledger.claims.items() if claim.timing == timing]
-        table = self._ledger.in_words().loc[
-            ids, ["claim", "source", "paper", "ours", "rule", "data", "verdict", "note"]
-        ]
-        return table if self.audit else None
+        self.save()
 
     def verdicts(self, *prefixes: str) -> pd.DataFrame:
         table = self._ledger.in_words()
         return table[table.index.str.startswith(prefixes) | table["source"].str.startswith(prefixes)]
 
-    def _check_edits(self) -> None:
-        failed = [sample for sample, same in self._checks.items() if not same()]
-        if failed and self.engine == "fast":
-            raise InputError(
-                f"The method cells and the fast engine disagree on {failed[0]}, and the fast engine cannot follow an "
-                'edit. To run the method as it stands here, set engine = "plain".'
-            )
-        if failed and not self._ledger.edited:
-            print(f"The method and the fast engine disagree on {failed[0]}. Yours runs, and no claim gets a verdict.")
-        self._ledger.edited = bool(failed)
-
-    def _save(self) -> None:
-        self._check_edits()
+    def save(self) -> None:
+        """Write ``claims.csv`` and ``run.json``, as every call that hands something in does."""
+        self._ledger.check_edits()
         if self.folder:
             self._write({"claims.csv": to_csv(self._ledger.table())})
             timed = sorted(id for id, claim in self._ledger.claims.items() if claim.timing)

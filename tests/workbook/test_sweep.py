@@ -151,7 +151,9 @@ def test_scenarios_are_compared_with_the_first_by_seed_and_the_comparison_export
     toy()
     Path("s.yaml").write_text("today:\nR&D: {cars: 30}\nsame again:")
     assert main(["sweep", "toy", "--scenarios", "s.yaml", "-p", "seed", "1,5", "--workers", "1"]) == 0
-    assert rk.load_sweep("sweeps/toy").results["served_share"].tolist() == [0.101, 0.105, 0.301, 0.305, 0.101, 0.105]
+    assert rk.load_sweep("sweeps/toy").results["served_share"].tolist() == pytest.approx(
+        [0.101, 0.105, 0.301, 0.305, 0.101, 0.105]
+    )
     differences = rk.load_run("sweeps/toy/scenarios").tables["differences"].set_index("case")
     # The seeds move both scenarios alike, so pairing leaves no doubt.
     assert differences.loc["R&D", ["difference", "low", "high"]].tolist() == pytest.approx([0.2] * 3)
