@@ -121,7 +121,8 @@ def _trips(rows: pd.DataFrame, terms: Terms) -> Findings:
     """The rules that hold in every kind of vehicle."""
     yield "order", rows[rows.groupby("number")["stop"].diff() < 0], "stop {stop:g} comes after a later stop of its trip"
     before = rows.groupby("car")[["at_s", "halt_s"]].shift()
-    together = (rows["leg_m"] <= TOLERANCE_M) & rows["trip_id"].notna()  # people at one stop share its time
+    one_stop = (rows["leg_m"] <= TOLERANCE_M) | (rows["leg_s"] <= TOLERANCE_S)
+    together = one_stop & rows["trip_id"].notna()  # people at one stop share its time
     reached_s = before["at_s"] + before["halt_s"].mask(together, 0) + rows["leg_s"]
     yield "too_fast", _over(rows, reached_s - rows["at_s"]), "row {order} is reached {excess_s:.1f} s too soon"
     yield "too_early", _over(rows, rows["earliest_s"] - rows["at_s"]), "stop {stop:g} is {excess_s:.1f} s early"

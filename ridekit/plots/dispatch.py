@@ -1,6 +1,6 @@
-"""A fleet's pictures: its key figures by size, its day by the hour, and the routes of some vehicles."""
+"""A fleet's pictures: its key figures by size, its day by the hour, who is served, and the route of a vehicle."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -11,51 +11,102 @@ from plotly.colors import sample_colorscale
 from ridekit.city import Network
 from ridekit.plots.charts import add_series, add_spread, chart, panels
 from ridekit.plots.maps import add_lines, add_points, base_map
-from ridekit.plots.style import GREY, INK, PALETTE
+from ridekit.plots.style import GREY, INK, PALETTE, faded
 
 CURVES = {
     "served_share": ("served", "of requests (%)", 100),
     "wait_mean_s": ("wait", "mean (min)", 1 / 60),
     "detour_mean_share": ("detour", "mean extra time (%)", 100),
     "empty_km_share": ("empty running", "of distance (%)", 100),
-    "occupancy": ("occupancy", "passengers", 1),
+    "cost_per_ride": ("cost", "of a ride", 1),
     "km_saved_share": ("saved against cars", "of distance (%)", 100),
 }
 
 
-def served_chart(title: str, draws: pd.DataFrame, fewest: Mapping[str, int], *, share: float) -> go.Figure:
-    """Requests served against `vehicles`, for each `kind` of fleet in `fewest`, with an arrow if it reaches `share`."""
+def _colors(kinds: Iterable[str]) -> dict[str, str]:
+    fixed = {"shared": PALETTE[0], "solo": GREY, "best plan": INK}
+    others = [kind for kind in dict.fromkeys(kinds) if kind not in fixed]
+    return fixed | dict(zip(others, np.resize(PALETTE[1:-1], len(others))))
+
+
+def _by_vehicles(draws: pd.DataFrame, kind: str, kpi: str) -> pd.Series:
+    """The draws of one `size` stand together, at the mean of the `vehicles` that carried someone."""
+    rows = draws[draws["kind"] == kind]
+    return rows[kpi].set_axis(rows.groupby("size")["vehicles"].transform("mean"))
+
+
+def served_chart(title: str, draws: pd.DataFrame, found: Mapping[str, pd.Series], *, share: float) -> go.Figure:
+    """Requests served against vehicles, for each `kind` of fleet in `found`, with a label at that fleet's figures."""
     figure = chart(title, x="taxis in the fleet", y="requests served (%)", height=400)
     figure.add_hline(100 * share, line={"color": INK, "dash": "dot", "width": 1})
-    for (kind, count), color, up in zip(fewest.items(), [GREY, PALETTE[0]], [-45, 35]):
-        served = 100 * draws[draws["kind"] == kind].set_index("vehicles")["served_share"]
-        add_spread(figure, served, kind, color)
-        note = f"{count:,} {kind.split(',')[0]} for {share:.0%}"
-        if served.max() >= 100 * share:
-            figure.add_annotation(x=count, y=100 * share, text=note, ax=-up, ay=-up, arrowhead=6, arrowcolor=INK)
+    colors = _colors(found)
+    for place, kind in enumerate(sorted(found, key=lambda kind: found[kind]["vehicles"])):
+        name = "shared, planned with hindsight" if kind == "best plan" else kind
+        add_spread(figure, 100 * _by_vehicles(draws, kind, "served_share"), name, colors[kind])
+        count, served = found[kind][["vehicles", "served_share"]]
+        offset = 28 * place - 6 if place else -30
+        label = {"text": f"<b>{count:,.0f}</b> {kind}", "font_color": colors[kind], "bgcolor": "white"}
+        figure.add_annotation(x=count, y=100 * served, ax=50 if place else -50, ay=offset, arrowhead=6, **label)
     return figure.update_xaxes(rangemode="tozero")
 
 
 def fleet_curves(title: str, draws: pd.DataFrame) -> go.Figure:
-    """A panel a KPI, and a line a `kind` of fleet over its `vehicles`: the mean of the draws, and their range."""
+    """A panel a key figure, and a line a `kind` of fleet over its vehicles: the mean of the draws, and their range."""
     names, units, scales = zip(*CURVES.values())
     figure = panels(title, names, x="vehicles", y=list(units), columns=3)
-    for number, (kind, rows) in enumerate(draws.groupby("kind", sort=False)):
-        color = PALETTE[(draws["kind"].nunique() - 1 - number) % len(PALETTE)] if number else GREY
+    for kind, color in _colors(draws["kind"]).items():
         for place, (kpi, scale) in enumerate(zip(CURVES, scales)):
-            values = scale * rows.set_index("vehicles")[kpi]
-            add_spread(figure, values, str(kind), color, row=place // 3 + 1, col=place % 3 + 1)
+            values = scale * _by_vehicles(draws, kind, kpi)
+            add_spread(figure, values, kind, color, row=place // 3 + 1, col=place % 3 + 1)
     return figure.update_yaxes(rangemode="tozero")
 
 
 def hours_chart(title: str, hours: pd.DataFrame) -> go.Figure:
-    """`requests`, `served` and `wait_mean_s`, indexed by the hour."""
-    hours = hours.reindex(range(hours.index.min(), hours.index.max() + 1))
-    figure = panels(title, ["requests", "wait"], x="hour of the day", y=["requests in the hour", "mean wait (min)"])
-    for column, name, color in ("requests", "made", GREY), ("served", "served", PALETTE[0]):
-        figure.add_bar(x=hours.index, y=hours[column], name=name, marker_color=color, row=1, col=1)
-    add_series(figure, hours.index, hours["wait_mean_s"] / 60, "wait", color=PALETTE[0], col=2, showlegend=False)
-    return figure.update_xaxes(dtick=1 if len(hours) < 12 else 3).update_yaxes(rangemode="tozero")
+    """Tables of `rk.dispatch.hours`, indexed by `fleet` and `hour`."""
+    units = ["requests in the hour", "vehicles in use", "vehicle-hours"]
+    figure = panels(title, ["served", "vehicles", "work"], x="hour", y=units)
+    fleets = hours.index.unique("fleet")
+    for fleet in fleets:
+        rows = hours.loc[fleet].asfreq("h", fill_value=0)
+        if not figure.data:
+            look = {"fill": "tozeroy", "fillcolor": faded(GREY), "mode": "none"}
+            add_series(figure, rows.index, rows["requests"], "requests made", color=GREY, col=1, **look)
+        for col, column in enumerate(["served", "vehicles", "vehicle_hours"], 1):
+            add_series(figure, rows.index, rows[column], fleet, color=_colors(fleets)[fleet], col=col, marker_size=3)
+    return figure.update_yaxes(rangemode="tozero")
+
+
+def areas_map(title: str, network: Network, areas: pd.DataFrame, outlines: pd.Series) -> go.Figure:
+    """`served_share` as a colour, `wait_mean_s` as a number and `left_out` as a cross. `outlines` are shapes."""
+    areas = areas[areas.index.isin(outlines.index)]
+    shapes = outlines[areas.index].to_numpy()
+    framed = shapes[areas["requests"] > 0] if areas["requests"].any() else shapes
+    if not len(framed):
+        empty = chart(title, x="", y="", height=160).update_xaxes(visible=False).update_yaxes(visible=False)
+        return empty.add_annotation(text="No area has enough trips to be shown.", showarrow=False)
+    figure = base_map(title, network, around=shapely.get_coordinates(framed), height=720, room_below=0.05)
+    refused = 100 * (1 - areas["served_share"])
+    most = np.fmax(refused.max(), 1)
+    for shape, percent in zip(shapes, refused):
+        color = GREY if np.isnan(percent) else sample_colorscale("Oranges", percent / most)[0]
+        rings = map(shapely.get_coordinates, shapely.get_rings(shapely.get_parts(shape)))
+        add_lines(figure, rings, color="white", width=1, fill="toself", fillcolor=color, opacity=0.75)
+    centres = shapely.get_coordinates(shapely.point_on_surface(shapes))
+    scale = {
+        "colorscale": "Oranges",
+        "cmin": 0,
+        "cmax": most,
+        "colorbar": {"title": "refused (%)", "x": 0.87, "len": 0.5},
+    }
+    waits = (areas["wait_mean_s"] / 60).map("{:.1f}".format, na_action="ignore").fillna("")
+    about = [f"{row.Index}\n{row.requests} requests, {row.left_out} left out" for row in areas.itertuples()]
+    look = {"marker": scale, "textposition": "middle center", "textfont_size": 10}
+    dots = np.where(shapely.area(shapes) > 0, 0, 22)  # zones that are only centres
+    add_points(figure, centres, color=refused, size=dots, labels=waits, hover=about, **look)
+    if areas["left_out"].any():
+        cross = {"marker_symbol": "x-thin-open", "hoverinfo": "skip", "opacity": 0.5}
+        add_points(figure, centres[areas["left_out"] > 0], "trips were left out", color=PALETTE[0], size=16, **cross)
+    return figure
 
 
 def vehicles_map(title: str, network: Network, plan: pd.DataFrame, legs: pd.DataFrame) -> go.Figure:
