@@ -9,6 +9,7 @@ from types import ModuleType
 from typing import Any
 from urllib.parse import urlparse
 
+from ridekit.checks import InputError
 from ridekit.folders import cache_home
 
 PATIENCE_S = 600
@@ -16,35 +17,36 @@ DATED_QUERY_S = 900  # Overpass is several times slower on a past date than on t
 
 
 @contextmanager
-def openstreetmap(*, as_of: str | None = None) -> Iterator[ModuleType]:
-    """osmnx, set to use ridekit's cache and the map of the day `as_of`. The user's own settings come back afterwards.
+def openstreetmap(what: str, *, as_of: str | None = None, **ours: Any) -> Iterator[ModuleType]:
+    """osmnx, set to use ridekit's cache, the map of the day `as_of` and `ours`. The user's settings come back after.
 
-    A partial answer, or a server that stays busy for `PATIENCE_S`, raises an `OSError`, and is never cached.
+    A partial answer, or a server that stays busy for `PATIENCE_S`, is an error that names `what`, and is never cached.
     """
     import osmnx
 
-    settings = osmnx.settings
-    ours: dict[str, Any] = {
-        "cache_folder": cache_home() / "osmnx",
-        "requests_kwargs": settings.requests_kwargs | {"hooks": {"response": _Replies().check}},
-    }
+    settings = vars(osmnx.settings)
+    before = settings.copy()
+    settings.update(ours, cache_folder=cache_home() / "osmnx")
+    settings["requests_kwargs"] = before["requests_kwargs"] | {"hooks": {"response": _Replies().check}}
     if as_of:
-        ours["overpass_settings"] = f'[out:json][timeout:{{timeout}}][date:"{as_of}T00:00:00Z"]{{maxsize}}'
-        ours["requests_timeout"] = max(settings.requests_timeout, DATED_QUERY_S)
-    before = {name: getattr(settings, name) for name in ours}
-    vars(settings).update(ours)
+        settings["overpass_settings"] = f'[out:json][timeout:{{timeout}}][date:"{as_of}T00:00:00Z"]{{maxsize}}'
+        settings["requests_timeout"] = max(before["requests_timeout"], DATED_QUERY_S)
     try:
         yield osmnx
+    except (OSError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{what} could not be downloaded from OpenStreetMap ({error!s:.200}). "
+            "Check the name and the connection, and try again later."
+        ) from None
     finally:
-        vars(settings).update(before)
+        settings.update(before)
 
 
 class _Replies:
     """Sees each reply before osmnx does, which takes a partial answer for a whole one and retries without end."""
 
-    def __init__(self) -> None:
-        self._busy_since: float | None = None
-        self._told = -float("inf")
+    _busy_since: float | None = None
+    _told = -30.0
 
     def check(self, reply: Any, **_: Any) -> None:
         url = urlparse(reply.url)
@@ -61,8 +63,7 @@ class _Replies:
 
     def _wait(self, reason: str) -> None:
         now = time.monotonic()
-        if self._busy_since is None:
-            self._busy_since = now
+        self._busy_since = self._busy_since or now
         left_s = PATIENCE_S - (now - self._busy_since)
         if left_s <= 0:
             raise TimeoutError(f"{reason}, still, after {PATIENCE_S // 60} minutes of waiting")

@@ -1,7 +1,5 @@
 """Edges cut into straight pieces, so that stops snap onto a street's real course."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 import shapely
@@ -9,18 +7,11 @@ import shapely
 from ridekit.city import haversine_m
 
 
-@dataclass(frozen=True)
-class Pieces:
-    node_points: np.ndarray
-    """The junctions, then the bends."""
-    tail: np.ndarray
-    head: np.ndarray
-    edge: np.ndarray
-    """The label, among the edges, of the one that each piece is part of."""
+def split_at_bends(junctions: np.ndarray, edges: pd.DataFrame, lines: np.ndarray) -> tuple[np.ndarray, ...]:
+    """`edges` has `tail` and `head`; its `lines` may be None, and may be drawn from either end.
 
-
-def split_at_bends(junctions: np.ndarray, edges: pd.DataFrame, lines: np.ndarray) -> Pieces:
-    """`edges` has `tail` and `head`; its `lines` may be None, and may be drawn from either end."""
+    Returns the junctions followed by the bends, the pieces' tails and heads (2 x n), and the label of each one's edge.
+    """
     tail, head = edges["tail"].to_numpy(), edges["head"].to_numpy()
     xy, edge = shapely.get_coordinates(lines, return_index=True)
     first, last = np.diff(edge, prepend=-1) != 0, np.diff(edge, append=-1) != 0
@@ -39,4 +30,4 @@ def split_at_bends(junctions: np.ndarray, edges: pd.DataFrame, lines: np.ndarray
     owner, node = owner[order], node[order]
     joined = np.diff(owner) == 0
     labels = edges.index.to_numpy()[owner[1:][joined]]
-    return Pieces(np.concatenate([junctions, bends[:, 2:]]), node[:-1][joined], node[1:][joined], labels)
+    return np.r_[junctions, bends[:, 2:]], np.array([node[:-1], node[1:]])[:, joined], labels

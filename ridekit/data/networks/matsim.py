@@ -1,10 +1,11 @@
 """MATSim's network.xml."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from ridekit.data.networks.options import Options
-from ridekit.data.networks.streets import Streets
+from ridekit.data.networks.streets import Options, Streets
 from ridekit.data.readers import points, values
 from ridekit.data.readers.files import File
 from ridekit.data.readers.markup import elements
@@ -17,7 +18,7 @@ LOCAL_REACH_M = 100_000
 
 
 def read_matsim(file: File, options: Options) -> Streets:
-    found: dict[str, list[list[str | None]]] = {"node": [], "link": []}
+    found: dict[str, list[Any]] = {"node": [], "link": []}
     crs = None
     for tag, element in elements(file, [*FIELDS, "attribute"]):
         if tag in FIELDS:
@@ -26,25 +27,19 @@ def read_matsim(file: File, options: Options) -> Streets:
             crs = (element.text or "").strip()
     nodes, links = (pd.DataFrame(found[tag], columns=fields, dtype="str") for tag, fields in FIELDS.items())
     x, y, length_m, speed = (
-        values.as_numbers(cells.str.strip()) for cells in (nodes["x"], nodes["y"], links["length"], links["freespeed"])
+        pd.Series(values.as_numbers(cells.str.strip()))
+        for cells in (nodes["x"], nodes["y"], links["length"], links.pop("freespeed"))
     )
-    links["travel_time_s"] = length_m / np.where(speed > 0, speed, np.nan)
+    links["travel_time_s"] = length_m / speed.where(speed > 0)
     links["modes"] = links["modes"].replace("", "none")
-    edges = from_frame(file.name, links.drop(columns="freespeed"))
+    edges = from_frame(file.name, links)
 
-    if not (points.known_crs(crs) or options.crs) and _look_local(np.column_stack([x, y]), length_m):
+    # In degrees, a link would be thousands of times as long as the network is wide.
+    in_metres = length_m.median() < 10 * np.hypot(x.max() - x.min(), y.max() - y.min())
+    if in_metres and max(x.abs().max(), y.abs().max()) <= LOCAL_REACH_M and not (points.known_crs(crs) or options.crs):
         crs = LOCAL
         edges.notes.append(
             "The file names no coordinate system that we know, so it was read as local metres and put in the Atlantic. "
             "Read its trips with crs='local', or name the true system with crs=."
         )
-    return Streets(file.name, from_frame(file.name, nodes), edges, crs, directed=True, units={"length": ["m"]})
-
-
-def _look_local(xy: np.ndarray, length_m: np.ndarray) -> bool:
-    """Near the origin, and not in degrees, where a link would be thousands of times as long as the network is wide."""
-    xy, length_m = xy[np.isfinite(xy).all(axis=1)], length_m[length_m > 0]
-    if not len(xy) or not len(length_m):
-        return False
-    width = np.ptp(xy, axis=0).max()
-    return bool(np.abs(xy).max() <= LOCAL_REACH_M and np.median(length_m) < 10 * width)
+    return Streets(file.name, from_frame(file.name, nodes), edges, crs, directed=True, form="a MATSim network")

@@ -1,8 +1,8 @@
 """The units of an edge's length, time and speed: who gives them, and whether the map bears them out."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -12,113 +12,81 @@ from ridekit.data.readers.network_names import STEMS, UNITS
 from ridekit.data.readers.reading import Reading
 
 FIELDS = {"length": "length_m", "time": "travel_time_s", "speed": "speed_kph"}
-NAMES = {quantity: [spellings.split()[0] for spellings in units] for quantity, units in UNITS.items()}
-SIZES = {name: size for quantity in UNITS for name, size in zip(NAMES[quantity], UNITS[quantity].values())}
-WORDS = {spellings.split()[0]: spellings.split()[1] for spellings in [*UNITS["length"], *UNITS["time"]]}
-# OpenStreetMap and MATSim fix the units of these headings.
-KNOWN_HEADINGS = {"maxspeed": "km/h", "freespeed": "m/s"}
+SIZES = {quantity: {names.split()[0]: size for names, size in units.items()} for quantity, units in UNITS.items()}
+# For each metre that the map gives the median edge: its least, usual and greatest metres, or seconds (300 to 1 km/h).
+PLAUSIBLE = {"length": (0.5, 1.1, 2.5), "time": (0.012, 0.12, 3.6)}
+FIXED_HEADINGS = {"maxspeed": "km/h", "freespeed": "m/s"}  # by OpenStreetMap and MATSim
+SLOWEST_TOWN_KPH = 20
 
 
-@dataclass(frozen=True)
-class Plausible:
-    """The range of the median edge's value, in metres or seconds, for each metre that the map gives it."""
-
-    low: float
-    usual: float
-    high: float
-
-    def holds(self, ratio: float, slack: float = 1) -> bool:
-        return self.low / slack < ratio < self.high * slack
+def symbols(quantity: str, spellings: Iterable[object]) -> list[str]:
+    """Our names for those of the units that we know, such as ``ft`` for ``Feet``."""
+    known = {simple(name): names.split()[0] for names in UNITS[quantity] for name in names.split()}
+    return [known[spelling] for spelling in map(simple, spellings) if spelling in known]
 
 
-PLAUSIBLE = {"length": Plausible(0.5, 1.1, 2.5), "time": Plausible(3.6 / 300, 3.6 / 30, 3.6 / 1)}  # 300, 30, 1 km/h
-# A file that names its unit is believed up to this many times beyond that range.
-FILE_SLACK = 100
-
-
-def unit_name(quantity: str, spelling: object) -> str | None:
-    """Our name for a unit, such as ``ft`` for ``Feet``; None if we do not know it."""
-    for name, spellings in zip(NAMES[quantity], UNITS[quantity]):
-        if simple(spelling) in map(simple, spellings.split()):
-            return name
-    return None
-
-
-def as_units(units: Mapping[str, str] | None) -> dict[str, str]:
+def as_units(units: Any) -> dict[str, str]:
     """The option `units`, checked."""
     if not isinstance(units, Mapping | None):
         raise InputError(f"units is {units!r}. Give a dict such as {{'length': 'ft', 'time': 'min', 'speed': 'mph'}}.")
     named = {}
     for quantity, spelling in (units or {}).items():
         check_choice("A key of units", quantity, UNITS)
-        named[quantity] = unit_name(quantity, spelling) or spelling
-        check_choice(f"units[{quantity!r}]", named[quantity], NAMES[quantity])
+        named[quantity] = next(iter(symbols(quantity, [spelling])), spelling)
+        check_choice(f"units[{quantity!r}]", named[quantity], SIZES[quantity])
     return named
 
 
 class Units:
     """The units of one table of edges: the user's, or else a heading's, or else those that its folder declares."""
 
-    def __init__(self, edges: Reading, given: Mapping[str, str], declared: Mapping[str, Sequence[str]]) -> None:
+    def __init__(self, edges: Reading, given: dict[str, str], declared: dict[str, list[str]]) -> None:
         self.edges, self.given, self.declared = edges, given, declared
         self.used: dict[str, str] = {}
+        """By field."""
 
     def measured(self, quantity: str, map_m: np.ndarray) -> np.ndarray:
         """The edges' own lengths in metres or times in seconds, held against `map_m`; NaN where there is none."""
-        field = FIELDS[quantity]
-        numbers = self.edges.numbers(field, strict=False) if field in self.edges else np.full(len(map_m), np.nan)
-        usable = (numbers > 0) & (map_m > 0) & self.edges.kept
+        edges, field, sizes = self.edges, FIELDS[quantity], SIZES[quantity]
+        numbers = edges.numbers(field, strict=False) if field in edges else np.full(len(edges), np.nan)
+        usable = (numbers > 0) & (map_m > 0) & edges.kept
         if not usable.any():
             return numbers
-        ratio = float(np.median(numbers[usable] / map_m[usable]))
-        fitting = [name for name in NAMES[quantity] if PLAUSIBLE[quantity].holds(ratio * SIZES[name])]
-        fitting.sort(key=lambda name: abs(np.log(ratio * SIZES[name] / PLAUSIBLE[quantity].usual)))
+        ratio = np.median(numbers[usable] / map_m[usable])
+        low, usual, high = PLAUSIBLE[quantity]
+        fitting = [unit for unit in sizes if low < ratio * sizes[unit] < high]
+        fitting.sort(key=lambda unit: abs(np.log(ratio * sizes[unit] / usual)))
         stated = self._stated(quantity)
-        unit = next((name for name in stated if name in fitting), (stated or NAMES[quantity])[0])
+        unit = self.used[field] = next((unit for unit in stated if unit in fitting), [*stated, *sizes][0])
         if unit not in fitting:
-            self._object(quantity, unit, ratio * SIZES[unit], fitting)
-        elif stated and unit != stated[0]:
-            self.edges.notes.append(f"Lengths were read as {WORDS[unit]}: in {WORDS[stated[0]]} they miss the map.")
-        self.used[quantity] = unit
-        return numbers * SIZES[unit]
+            ratio *= sizes[unit]
+            gives = f"{ratio:.2g} times the map's lengths" if quantity == "length" else f"{3.6 / ratio:,.2f} km/h"
+            problem = f"In {unit}, {edges.heading(field)} gives {gives}"
+            if quantity not in self.given and (fitting or not stated):
+                raise self._refusal(quantity, problem, [*fitting[:1], unit])
+            edges.notes.append(f"{problem}: check its unit.")
+        return numbers * sizes[unit]
 
-    def speed_kph(self) -> float:
-        """The size of the unit of speeds. No map can check it, so a guess is reported."""
-        if stated := self._stated("speed"):
-            return SIZES[stated[0]]
-        unit = "mph" if self.used.get("length") in ("ft", "mi") else "km/h"
-        heading = self.edges.heading("speed_kph")
-        self.edges.notes.append(f"{heading} names no unit, and was read as {unit}; units={{'speed': ...}} settles it.")
-        return SIZES[unit]
+    def speed_kph(self, usual: float) -> float:
+        """The size of the unit of speeds, which no map can check. `usual` is their median."""
+        stated = self._stated("speed")
+        unit = stated[0] if stated else "mph" if self.used.get("length_m") in ("ft", "mi") else "km/h"
+        if not stated and unit == "km/h" and usual < SLOWEST_TOWN_KPH:
+            problem = f"{self.edges.heading('speed_kph')} is about {usual:.3g}, which is slow for km/h"
+            raise self._refusal("speed", problem, ["m/s", unit])
+        self.used["speed_kph"] = unit
+        return SIZES["speed"][unit]
 
-    def _stated(self, quantity: str) -> Sequence[str]:
+    def _stated(self, quantity: str) -> list[str]:
+        """A heading may name it, as in ``length_km``, ``Speed (m/s)`` or ``LengthFt``, but not ``travel_times``."""
         if quantity in self.given:
             return [self.given[quantity]]
-        unit = _heading_unit(quantity, self.edges.heading(FIELDS[quantity]))
-        return [unit] if unit else self.declared.get(quantity, [])
-
-    def _object(self, quantity: str, unit: str, ratio: float, fitting: list[str]) -> None:
         heading = self.edges.heading(FIELDS[quantity])
-        if quantity == "length":
-            problem = f"{heading} gives lengths about {ratio:.2g} times those of the geometry"
-        else:
-            problem = f"{heading} gives speeds of about {float(f'{3.6 / ratio:.2g}'):,.10g} km/h"
-        if quantity in self.given or (self._stated(quantity) and PLAUSIBLE[quantity].holds(ratio, FILE_SLACK)):
-            self.edges.notes.append(f"{problem}: check that it is in {WORDS[unit]}.")
-            return
-        advice = f"If it is in {WORDS[fitting[0]]}, pass" if fitting else "Check crs, or insist with"
-        example = {quantity: fitting[0] if fitting else unit}
-        raise InputError(
-            f"{self.edges.name}: {problem}, so it is not in {WORDS[unit]}. {advice} units={example}; "
-            "or remove the column."
-        )
+        endings = [heading[gap.end() :] for gap in re.finditer(r"[\W_]", heading)]
+        joined = [simple(heading).removeprefix(stem) for stem in STEMS[quantity].split()]
+        endings += [FIXED_HEADINGS.get(heading, ""), *(ending for ending in joined if ending != "s")]
+        return symbols(quantity, endings)[:1] or self.declared.get(quantity, [])
 
-
-def _heading_unit(quantity: str, heading: str) -> str | None:
-    """The unit in ``length_km``, ``Speed (m/s)`` or ``LengthFt``. The s of ``travel_times`` is none."""
-    if quantity == "speed" and heading in KNOWN_HEADINGS:
-        return KNOWN_HEADINGS[heading]
-    endings = [simple(heading[gap.end() :]) for gap in re.finditer(r"[\W_]", heading)]
-    joined = [simple(heading).removeprefix(stem) for stem in STEMS[quantity].split()]
-    endings += [ending for ending in joined if ending != "s"]
-    return next(filter(None, (unit_name(quantity, ending) for ending in endings)), None)
+    def _refusal(self, quantity: str, problem: str, units: list[str]) -> InputError:
+        options = " or ".join(f"units={ {quantity: unit} }" for unit in units)
+        return InputError(f"{self.edges.name}: {problem}. Name its unit, as in {options}, or remove the column.")

@@ -1,6 +1,6 @@
 """The usual names of the columns of a network's tables, the likeliest first. Points are named as in every table."""
 
-# For each quantity, the spellings of each unit (its symbol, its name, others), and its size in the first unit.
+# For each quantity, the spellings of each unit (its symbol first), and its size in the first unit.
 UNITS: dict[str, dict[str, float]] = {
     "length": {
         "m metres metre meters meter": 1,
@@ -27,13 +27,21 @@ def _with_units(quantity: str) -> str:
 
 
 _ACCESS = {tag: tag.replace("_", "") for tag in ACCESS_TAGS}
-NODES = {"node_id": "nodeid id osmid node nodeindex", "barrier": "barrier", "stop_only": "isstoponly", **_ACCESS}
+NODES = {
+    "node_id": "nodeid id osmid node nodeindex",
+    "barrier": "barrier",
+    "locked": "locked",
+    "stop_only": "isstoponly",
+    **_ACCESS,
+}
 EDGES = {
     "u": "from u source fromnode fromnodeid fromid tail startnode anode initnode",
     "v": "to v target tonode tonodeid toid head endnode bnode termnode",
     "length_m": f"lengthm length distancem {_with_units('length')}",
     "travel_time_s": f"traveltimes traveltime times {_with_units('time')}",
     "speed_kph": f"speedkph speedkmh maxspeed speedlimit {_with_units('speed')}",
+    "speed_forward": "maxspeedforward",
+    "speed_backward": "maxspeedbackward",
     "highway": "highway roadclass fclass class facilitytype facilityt linktypename",
     "oneway": "oneway isoneway directed dirtravel",
     "two_way": "twoway istwoway bidirectional",

@@ -16,7 +16,7 @@ def ring(**columns):
 
 
 def read_ring(columns, /, **options):
-    return rk.read_network((NODES, ring(**columns)), **options)
+    return rk.read_network((NODES, ring(**{"directed": False} | columns)), **options)
 
 
 def between(network, origin, destination, measure="distances"):

@@ -1,9 +1,12 @@
 """Direction and access, which mean the same in every format."""
 
+import geopandas as gpd
 import networkx as nx
 import osmium
+import osmnx as ox
 import pandas as pd
 import pytest
+import shapely
 
 import ridekit as rk
 from tests.data.networks.square import CASES, NODES, between, read_ring, ring
@@ -52,7 +55,28 @@ def as_pbf(folder, ways, node_tags):
     return as_osm(folder, ways, node_tags, "map.osm.pbf")
 
 
-FORMATS = [as_tables, as_graph, as_osm, as_pbf]
+def as_place(folder, ways, node_tags):
+    """A name that the fixture `overpass` answers with these streets."""
+    nodes = [
+        {"type": "node", "id": node, "lon": lon, "lat": lat, "tags": node_tags if node == 3 else {}}
+        for node, lon, lat in NODES.itertuples(index=False)
+    ]
+    ways = [{"type": "way", "id": id, "nodes": ends, "tags": tags} for id, (*ends, tags) in enumerate(ways, 1)]
+    ANSWER["elements"] = nodes + ways
+    return "Square, Germany"
+
+
+ANSWER = {}
+OSM_FORMATS = [as_osm, as_pbf, as_place]
+FORMATS = [as_tables, as_graph, *OSM_FORMATS]
+
+
+@pytest.fixture(autouse=True)
+def overpass(monkeypatch):
+    """The real osmnx builds the graph; only its two requests are replaced."""
+    area = gpd.GeoDataFrame(geometry=[shapely.box(9.99, 49.99, 10.02, 50.02)], crs=4326)
+    monkeypatch.setattr(ox.geocoder, "geocode_to_gdf", lambda *_, **__: area)
+    monkeypatch.setattr(ox._overpass, "_download_overpass_network", lambda *_: [ANSWER])
 
 
 @pytest.mark.parametrize("write", FORMATS)
@@ -64,6 +88,7 @@ FORMATS = [as_tables, as_graph, as_osm, as_pbf]
         ({"oneway": "alternating"}, BOTH),
         ({"oneway": "reversible"}, CLOSED),
         ({"junction": "roundabout"}, ONWARD),
+        ({"junction": "circular"}, ONWARD),
         ({"highway": "motorway"}, ONWARD),
         ({"highway": "motorway", "oneway": "no"}, BOTH),
         ({"highway": "cycleway"}, CLOSED),
@@ -85,6 +110,8 @@ def test_tags_mean_the_same_in_every_format(tmp_path, write, tags, wanted):
         ({"barrier": "bollard", "motor_vehicle": "yes"}, True),
         ({"barrier": "gate"}, True),
         ({"barrier": "gate", "access": "private"}, False),
+        ({"barrier": "gate", "locked": "yes"}, False),
+        ({"barrier": "gate", "locked": "no"}, True),
     ],
     ids=str,
 )
@@ -125,14 +152,40 @@ def test_one_slip_in_a_large_map_costs_that_edge_alone():
         ("facility_type", "SIDEWALK", "ARTERIAL", CLOSED),
         ("allowed_uses", "WALK, BIKE", "bike;auto", CLOSED),
         ("allowed_uses", "none", None, CLOSED),
-        ("modes", "w", "cbw", ONWARD),  # letters that we do not know close nothing
     ],
 )
 def test_the_spellings_of_tables(heading, first, others, wanted):
     edges = ring(**{heading: [first, others, others, others]})
-    if heading == "modes":
-        edges["oneway"] = ["yes", "no", "no", "no"]
     assert there_and_back(rk.read_network((NODES, edges))) == wanted
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        ({"oneway": ["T", None, None, "F"]}, "true and false, or towards and from.*TF and FT"),
+        ({"length": 1000}, "both as one-way and as two-way streets. Add a column oneway"),
+        ({"Dir": [-1, 0, 0, 0]}, "columns={'oneway': 'Dir'} if it does, or columns={'oneway': None}"),
+        ({"oneway": "no", "modes": ["w", "cbw", "c", "c"]}, "no use that we know.*columns={'allowed_uses': None}"),
+    ],
+)
+def test_two_readings_that_disagree_are_refused(columns, message):
+    with pytest.raises(rk.InputError, match=message):
+        rk.read_network((NODES, ring(**columns)))
+
+
+def test_the_advice_of_those_refusals_works():
+    def read(edges, **columns):
+        return there_and_back(rk.read_network((NODES, edges), columns=columns))
+
+    assert read(ring(Dir=[-1, 0, 0, 0]), oneway="Dir") == BACK
+    assert read(ring(Dir="north")[:3], oneway=None) == BOTH
+    assert read(ring(oneway="no", modes="w"), allowed_uses=None) == BOTH
+
+
+def test_streets_listed_once_are_two_way_though_two_of_them_face_each_other():
+    nodes = pd.DataFrame({"id": range(40), "lon": [10 + node / 1000 for node in range(40)], "lat": 50})
+    edges = pd.DataFrame({"u": [*range(39), 1], "v": [*range(1, 40), 0]})
+    assert len(rk.read_network((nodes, edges)).node_points) == 40
 
 
 def test_a_blank_direction_is_counted():
@@ -155,6 +208,8 @@ def test_n_is_closed_beside_ft():
         ("edges_roundabout", 2, 1, 3000),
         ("edges_footway", 1, 3, 2000),
         ("osm_agricultural.osm", 1, 2, 2327),
+        ("osm_gate_locked.osm", 1, 3, 1796),
+        ("osm_outgeom.osm", 1, 3, 1306),
     ],
 )
 def test_small_files(case, origin, destination, metres):
@@ -174,19 +229,14 @@ def test_a_two_way_street_gets_its_way_back_unless_its_twin_is_listed():
     assert twins.time_s.tolist() == [60, 90]
 
 
-def test_a_column_that_may_be_the_direction_is_named():
-    with pytest.warns(rk.DataWarning, match="columns={'oneway': 'Dir'}"):
-        read_ring({"Dir": [-1, 0, 0, 0]})
-    assert there_and_back(read_ring({"Dir": [-1, 0, 0, 0]}, columns={"oneway": "Dir"})) == BACK
-
-
-@pytest.mark.parametrize("write", [as_osm, as_pbf])
+@pytest.mark.parametrize("write", OSM_FORMATS)
 @pytest.mark.parametrize(
     ("tags", "wanted"),
     [
         ({"oneway": "no", "oneway:motor_vehicle": "yes"}, ONWARD),
         ({"oneway": "yes", "oneway:bicycle": "no"}, ONWARD),
         ({"motor_vehicle:forward": "no"}, BACK),
+        ({"oneway": "-1", "oneway:motorcar": "yes"}, ONWARD),
         ({"area": "yes"}, CLOSED),
     ],
     ids=str,
@@ -199,7 +249,7 @@ def test_openstreetmaps_own_tags(tmp_path, write, tags, wanted):
 def test_an_extract_with_a_cut_way_paths_and_canals(tmp_path, write):
     ways = [(1, 2, 99, {"highway": "primary", "maxspeed": "30 mph"}), (2, 3, {"waterway": "canal"})]
     ways += [(2, 4, {"highway": "footway"}), (1, 3, PLAIN | {"access": "private"})]
-    with pytest.warns(rk.DataWarning, match=r"not among the nodes \(1\).*Left out 2 ways"):
+    with pytest.warns(rk.DataWarning, match=r"not among the nodes that were kept \(1\).*Left out 2 of 3 ways"):
         network = rk.read_network(write(tmp_path, ways, {}))
     assert network.node_ids.tolist() == ["1", "2"]
     assert between(network, 1, 2, "durations") == 75  # 1,001 m at 13.4 m/s
@@ -218,3 +268,38 @@ def test_a_box_cuts_every_format(tmp_path, write):
 def test_a_box_that_is_none_is_refused(box):
     with pytest.raises(rk.InputError, match=r"box is .*\(west, south, east, north\)"):
         read_ring({}, box=box)
+
+
+@pytest.mark.parametrize("write", FORMATS)
+@pytest.mark.parametrize(
+    ("tags", "seconds"),
+    [
+        ({"maxspeed:forward": "36", "maxspeed:backward": "72"}, (100, 50)),
+        ({"maxspeed:backward": "72", "maxspeed": "36"}, (100, 50)),
+        ({"maxspeed:forward": "72"}, (50, 120)),  # back at a residential street's 30 km/h
+        ({"maxspeed:backward": "72", "oneway": "-1"}, (360, 50)),
+    ],
+    ids=str,
+)
+def test_each_direction_has_its_own_speed(tmp_path, write, tags, seconds):
+    network = rk.read_network(write(tmp_path, streets(tags), {}))
+    assert (between(network, 1, 2, "durations"), between(network, 2, 1, "durations")) == seconds
+
+
+def test_a_file_with_speeds_by_direction():
+    assert between(rk.read_network(CASES / "osm_fwd.osm"), 1, 3, "durations") == 157  # 1,306 m at 30 km/h
+
+
+def test_a_place_name_gives_the_very_network_of_the_file(tmp_path):
+    ways = [
+        (4, 3, 2, PLAIN | {"maxspeed:forward": "20 mph"}),
+        (2, 1, {"highway": "motorway_link", "oneway": "-1", "maxspeed:backward": "70"}),
+        (1, 4, {"highway": "primary", "junction": "circular"}),
+        (2, 4, {"highway": "tertiary"}),
+        (4, 1, {"highway": "motorway"}),
+        (1, 3, PLAIN | {"motor_vehicle": "private"}),
+    ]
+    by_file, by_name = (rk.read_network(write(tmp_path, ways, {"barrier": "bollard"})) for write in (as_osm, as_place))
+    for name in "node_points", "node_ids", "tail", "head", "length_m", "time_s":
+        assert getattr(by_name, name).tolist() == getattr(by_file, name).tolist()
+    assert by_name.credit == by_file.credit == "© OpenStreetMap contributors"

@@ -1,11 +1,14 @@
 import gzip
+import json
 import shutil
 import struct
+from functools import partial
 
 import networkx as nx
 import numpy as np
 import osmnx as ox
 import pandas as pd
+import pyarrow as pa
 import pytest
 import shapely
 from pyproj import Transformer
@@ -27,11 +30,13 @@ def lookups(monkeypatch):
     """Stands in for osmnx's download in every test here, and lists the places asked for."""
     asked = []
 
-    def download(place, network_type):
-        asked.append((place, network_type))
+    def download(place, **_):
+        asked.append(place)
         if place == "Nowhere, Atlantis":
             raise ValueError("no such place")
-        return street_graph()
+        graph = nx.MultiDiGraph([(0, 1, {"highway": "primary"})])
+        nx.set_node_attributes(graph, dict(street_graph().nodes))
+        return graph
 
     monkeypatch.setattr(ox, "graph_from_place", download)
     return asked
@@ -54,6 +59,10 @@ def saved(save, graph, path):
     return path
 
 
+def save_json(graph, path, edges="edges"):
+    path.write_text(json.dumps(nx.node_link_data(graph, edges=edges), default=str))
+
+
 SOURCES = {
     "graph": lambda graph, folder: graph,
     "projected": lambda graph, folder: ox.project_graph(graph),
@@ -63,7 +72,8 @@ SOURCES = {
     "folder": lambda graph, folder: saved(ox.save_graphml, graph, folder / "g.graphml").parent,
     "projected graphml": lambda graph, folder: saved(ox.save_graphml, ox.project_graph(graph), folder / "g.graphml.gz"),
     "geopackage": lambda graph, folder: saved(ox.save_graph_geopackage, graph, folder / "g.gpkg"),
-    "place": lambda graph, folder: "Delft, Netherlands",
+    "json": lambda graph, folder: saved(save_json, graph, folder / "g.json"),
+    "old json": lambda graph, folder: saved(partial(save_json, edges="links"), graph, folder / "node_link.json"),
 }
 
 
@@ -110,7 +120,7 @@ def test_osm_xml_as_an_editor_or_overpass_writes_it(tmp_path):
     nodes = "".join(f'<node id="-{node}" lon="{lon}" lat="{lat}"/>' for node, (lon, lat) in enumerate([A, B, C], 1))
     (tmp_path / "map.osm").write_text(f"<osm>{ways}{nodes}</osm>")
     network = rk.read_network(tmp_path / "map.osm")
-    assert network.node_ids.tolist() == ["-1", "-2"]
+    assert network.node_ids.tolist() == ["-2", "-1"]
     assert network.length_m == pytest.approx([AB, AB], abs=0.01)
 
 
@@ -130,7 +140,9 @@ def test_matsim(tmp_path):
     with pytest.warns(rk.DataWarning, match=r"closed to cars by allowed use \(1\)"):
         network = rk.read_network(path, crs=28992)
     assert [network.length_m.tolist(), network.time_s.tolist()] == [[1100, 1200], [110, 60]]
-    path.write_text(MATSIM.format('<attribute name="coordinateReferenceSystem">EPSG:28992</attribute>'))
+    path = tmp_path / "output_network.xml.zst"
+    named = MATSIM.format('<attribute name="coordinateReferenceSystem">EPSG:28992</attribute>')
+    path.write_bytes(pa.compress(named.encode(), "zstd", asbytes=True))
     assert rk.read_network(path, crs=3857).node_points.tolist() == network.node_points.tolist()
 
 
@@ -140,7 +152,9 @@ def test_matsim_in_local_metres_keeps_its_node_at_the_origin():
     assert network.node_ids.tolist() == ["1", "2", "3", "4"]
     assert between(network, 1, 2) == 1000
     assert haversine_m(network.node_points[0], network.node_points[2]) == pytest.approx(1000 * 2**0.5)
-    assert rk.read_network(CASES / "matsim_origin_node.xml", crs="local").notes == []
+    assert rk.read_network(CASES / "matsim_origin_node.xml", crs="local").notes == [
+        "Read matsim_origin_node.xml as a MATSim network: 4 nodes and 4 edges."
+    ]
     trip = pd.DataFrame({"origin_x": [0], "origin_y": [0], "destination_x": [1000], "destination_y": [500]})
     stops = rk.read_trips(trip, crs="local", network=network)
     assert network.distances(stops[:1], stops[1:])[0, 0] == pytest.approx(1500, abs=0.01)
@@ -206,7 +220,7 @@ def test_a_place_name_goes_to_osmnx(lookups):
     cache = ox.settings.cache_folder
     rk.read_network("St. Louis, Missouri")
     rk.read_network("place:Singapore")
-    assert lookups == [("St. Louis, Missouri", "drive"), ("Singapore", "drive")]
+    assert lookups == ["St. Louis, Missouri", "Singapore"]
     with pytest.raises(rk.InputError, match="'Nowhere, Atlantis' could not be downloaded"):
         rk.read_network("Nowhere, Atlantis")
     assert ox.settings.cache_folder == cache
@@ -232,10 +246,10 @@ def test_a_mistyped_path_is_never_looked_up(tmp_path, monkeypatch, lookups, path
         ("map.osm", "<osm/>", "no way that is a public road"),
         ("network.xml", "<network/>", "no rows of data"),
         ("map.osm.pbf", "\0\0\0\r\n\tOSMHeader", "cannot be read as OpenStreetMap PBF"),
-        ("net.txt", "<NUMBER OF ZONES> 2\n<END OF METADATA>\n", "TNTP's format.*nodes.csv"),
-        ("town_node.tntp", "Node\tX\tY\t;\n", "TNTP's format"),
-        ("town.xml", '<?xml version="1.0"?><!-- netconvert --><net version="1.9"></net>', "SUMO's format.*netconvert"),
-        ("roads.txt", "c a road network\np sp 2 1\na 1 2 803\n", "DIMACS's format.*edges.csv"),
+        ("town_node.tntp", "Node\tX\tY\t;\n", "TNTP's format.*nodes.csv"),
+        ("town.net.xml", '<?xml version="1.0"?><net version="1.9"></net>', "SUMO's format.*netconvert"),
+        ("roads.gr", "c a road network\np sp 2 1\na 1 2 803\n", "DIMACS's format.*edges.csv"),
+        ("roads.json", '{"type": "FeatureCollection"}', "node-link JSON, which lists nodes and links"),
         ("trips.csv", "lon,lat\n4,52", "not a network that we read"),
     ],
 )
@@ -249,3 +263,8 @@ def test_other_sources_are_refused(tmp_path):
     for source, message in (tmp_path, "holds no networks"), (7, "from a int"), (nx.path_graph(3), "no column for lon"):
         with pytest.raises(rk.InputError, match=message):
             rk.read_network(source)
+
+
+def test_only_streets_from_openstreetmap_credit_it():
+    assert rk.read_network(street_graph()).credit == "© OpenStreetMap contributors"
+    assert rk.read_network(CASES / "fleetpy_net").credit == rk.StraightLines().credit == ""

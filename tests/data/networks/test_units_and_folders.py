@@ -1,7 +1,5 @@
 """Units held against the map, and the folders of GMNS and FleetPy, which declare theirs."""
 
-import shutil
-
 import pandas as pd
 import pytest
 from pyproj import Transformer
@@ -38,14 +36,15 @@ def test_a_kilometre_at_40_kph_however_it_is_written(columns, units):
 @pytest.mark.parametrize(
     ("columns", "message"),
     [
-        ({"length": 1}, "not in metres.*units={'length': 'km'}"),
+        ({"length": 1}, "units={'length': 'km'} or units={'length': 'm'}"),
         ({"length": 0.6214}, "units={'length': 'mi'}"),
-        ({"length": 3281}, "3.3 times those of the geometry.*units={'length': 'ft'}"),
-        ({"length_m": 1}, "not in metres"),
-        ({"length": 100_000}, "insist with units={'length': 'm'}"),
+        ({"length": 3281}, "In m, length gives 3.3 times the map's lengths.*units={'length': 'ft'}"),
+        ({"length_m": 3281}, "units={'length': 'ft'} or units={'length': 'm'}"),
+        ({"length": 100_000}, "as in units={'length': 'm'}, or"),
         ({"travel_times": 1.5}, "units={'time': 'min'}"),
         ({"travel_time": 0.025}, "units={'time': 'h'}"),
         ({"travel_time": 90_000}, "0.04 km/h"),
+        ({"speed": 13.89}, "units={'speed': 'm/s'} or units={'speed': 'km/h'}"),
     ],
 )
 def test_what_does_not_fit_the_map_is_refused(columns, message):
@@ -54,20 +53,20 @@ def test_what_does_not_fit_the_map_is_refused(columns, message):
 
 
 def test_minutes_are_refused_until_they_are_named():
-    with pytest.raises(rk.InputError, match="travel_time gives speeds of about 2,400 km/h"):
+    with pytest.raises(rk.InputError, match="In s, travel_time gives 2,40.* km/h"):
         rk.read_network(CASES / "edges_minutes")
     assert first_edge(rk.read_network(CASES / "edges_minutes", units={"time": "min"})) == (1000, 90)
 
 
-@pytest.mark.parametrize(("columns", "units"), [({"length_m": 3000}, None), ({"length": 3000}, {"length": "m"})])
+@pytest.mark.parametrize(("columns", "units"), [({"length_m": 20_000}, None), ({"length": 20_000}, {"length": "m"})])
 def test_a_unit_that_is_named_is_believed_with_a_note(columns, units):
-    with pytest.warns(rk.DataWarning, match="3 times those of the geometry: check that it is in metres"):
-        assert between(read_ring(columns, units=units), 1, 2) == 3000
+    with pytest.warns(rk.DataWarning, match="20 times the map's lengths: check its unit"):
+        assert between(read_ring(columns, units=units), 1, 2) == 20_000
 
 
-def test_a_guess_and_a_single_short_edge_are_reported():
-    with pytest.warns(rk.DataWarning, match="1 edge had less than half the length.*speed names no unit.*km/h"):
-        read_ring({"length": [1, 1000, 1000, 1000], "speed": 40})
+def test_a_single_short_edge_is_reported():
+    with pytest.warns(rk.DataWarning, match="1 edge had less than half the length"):
+        read_ring({"length": [1, 1000, 1000, 1000]})
 
 
 @pytest.mark.parametrize("units", ["ft", {"lenght": "ft"}, {"length": "min"}, {"time": 60}])
@@ -77,8 +76,9 @@ def test_units_that_we_do_not_know_are_refused(units):
 
 
 def test_gmns_in_feet_though_its_links_should_be_in_miles():
-    with pytest.warns(rk.DataWarning, match="read as feet"):
-        assert first_edge(rk.read_network(CASES / "gmns_feet")) == (1001, 41)
+    network = rk.read_network(CASES / "gmns_feet")
+    assert first_edge(network) == (1001, 41)
+    assert "length_m from length in ft, speed_kph from free_speed in mph" in network.notes[1]
 
 
 def test_gmns_with_its_crs_geometry_and_use_groups(tmp_path):
@@ -102,10 +102,15 @@ def test_fleetpy():
     assert between(rk.read_network(CASES / "fleetpy_net"), 0, 1) == 1400
 
 
-def test_fleetpy_as_it_lays_out_its_folders(tmp_path):
-    base = shutil.copytree(CASES / "fleetpy_net", tmp_path / "base")
-    nodes = pd.DataFrame({"node_index": [0, 1], "is_stop_only": [True, False], "pos_x": X[:2], "pos_y": Y[:2]})
+def test_no_route_passes_through_one_of_fleetpys_stop_only_nodes(tmp_path):
+    """Node 4 is a short cut from 1 to 3, beside the way round by 2."""
+    base = tmp_path / "base"
+    base.mkdir()
+    nodes = pd.DataFrame({"node_index": NODES["id"], "is_stop_only": NODES["id"] == 4, "pos_x": X, "pos_y": Y})
     nodes.to_csv(base / "nodes.csv", index=False)
+    edges = [(1, 2, 1200), (2, 3, 1200), (3, 1, 1500), (1, 4, 1000), (4, 3, 1000)]
+    pd.DataFrame(edges, columns=["from_node", "to_node", "distance"]).to_csv(base / "edges.csv", index=False)
     (base / "crs.info").write_text("epsg:32632\n")
-    with pytest.warns(rk.DataWarning, match="1 node had the mark is_stop_only"):
-        assert rk.read_network(tmp_path).node_points[1] == pytest.approx([10.014, 50])
+    network = rk.read_network(tmp_path)
+    assert network.node_points[1] == pytest.approx([10.014, 50])
+    assert [between(network, *ends) for ends in [(1, 3), (1, 4), (4, 3), (4, 2)]] == [2400, 1000, 1000, 3700]
