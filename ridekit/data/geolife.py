@@ -99,14 +99,11 @@ def _split(table: pd.DataFrame, counts: np.ndarray, root: Path) -> tuple[pd.Data
     rejected = table[good:]
     unreadable = rejected[["lon", "lat", "time"]].isna().any(axis=1)
     rejected = rejected.assign(reason=np.where(unreadable, "unreadable line", "impossible coordinates"))
-    problems = [f"{count:,} with {reason}" for reason, count in rejected["reason"].value_counts().items()]
-    notes = []
-    if problems:
-        notes.append(f"left out {len(rejected):,} of {len(table):,} fixes ({', '.join(problems)})")
-    if empty:
-        notes.append(f"{empty:,} of the files had no fix")
-    if notes:
-        warnings.warn(f"{root.name}: {'; '.join(notes)}.", DataWarning, stacklevel=3)
+    if len(rejected) or empty:
+        reasons = "".join(f", {count:,} with {reason}" for reason, count in rejected["reason"].value_counts().items())
+        files = f" {empty:,} of the files had no fix." if empty else ""
+        message = f"{root.name}: left out {len(rejected):,} of {len(table):,} fixes{reasons}.{files}"
+        warnings.warn(message, DataWarning, stacklevel=3)
     return table[:good], rejected
 
 
@@ -120,9 +117,7 @@ def _cached(root: Path, files: list[str]) -> Columns:
     with contextlib.suppress(OSError, KeyError, ValueError, pa.ArrowException):  # absent or damaged: parse again
         about = pq.read_schema(path).metadata or {}
         if about[b"seal"] == _seal(stamp, [about[name.encode()] for name in NOTED]):
-            columns = _load(path)
-            if about[b"sums"] == _sums(columns):
-                return columns | {name: np.array(about[name.encode()].split(), dtype=np.int64) for name in NOTED}
+            return _load(path) | {name: np.array(about[name.encode()].split(), dtype=np.int64) for name in NOTED}
     columns = _parse_all(files)
     try:
         _store(columns, stamp, path)
@@ -137,15 +132,9 @@ def _seal(stamp: bytes, notes: list[bytes]) -> bytes:
     return hashlib.sha256(b"\n".join([stamp, *notes])).hexdigest().encode()
 
 
-def _sums(columns: Columns) -> bytes:
-    """Parquet's checksums leave out each page's header, and a damaged one can make a reader return anything."""
-    bits = [columns[name].view(f"u{columns[name].itemsize}") for name in STORED]
-    return " ".join(str(column.sum(dtype=np.uint64)) for column in bits).encode()
-
-
 def _store(columns: Columns, stamp: bytes, path: Path) -> None:
     notes = {name: " ".join(map(str, columns[name])).encode() for name in NOTED}
-    about = {"seal": _seal(stamp, list(notes.values())), "sums": _sums(columns), **notes}
+    about = {"seal": _seal(stamp, list(notes.values())), **notes}
     table = pa.table({name: columns[name] for name in STORED}, metadata=about)
     path.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=path.parent) as scratch:  # so that no reader sees half a file

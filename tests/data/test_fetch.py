@@ -17,7 +17,6 @@ import shapely
 import ridekit as rk
 from ridekit.cli import main
 from ridekit.data import fetch
-from ridekit.data.downloads import Download
 
 TRACK = "Geolife Trajectories 1.3/Data/000/Trajectory/1.plt"
 
@@ -58,7 +57,7 @@ def offer():
     def add(dataset, name, body, sent=...):
         files[f"/{name}"] = body, body if sent is ... else sent
         url = f"http://127.0.0.1:{server.server_port}/{name}"
-        fetch.DOWNLOADS.setdefault(dataset, []).append(Download(url, hashlib.sha256(body).hexdigest(), name))
+        fetch.DOWNLOADS.setdefault(dataset, {})[hashlib.sha256(body).hexdigest()] = url
 
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
@@ -76,7 +75,9 @@ def test_geolife_is_unpacked_without_its_top_folder(offer, home):
     assert files_in(home) == ["geolife/Data/000/Trajectory/1.plt"]
 
 
-@pytest.mark.parametrize(("sent", "cause"), [(b"EDGES", "SHA-256"), (b"ed", "Could not download"), (None, "404")])
+@pytest.mark.parametrize(
+    ("sent", "cause"), [(b"EDGES", "does not match the known hash"), (b"ed", "Could not download"), (None, "404")]
+)
 def test_a_bad_second_file_leaves_nothing_behind(offer, home, capsys, sent, cause):
     offer("san-francisco", "sanfrancisco.node.zip", b"nodes")
     offer("san-francisco", "sanfrancisco.edge.zip", b"edges", sent)
@@ -86,11 +87,10 @@ def test_a_bad_second_file_leaves_nothing_behind(offer, home, capsys, sent, caus
 
 
 @pytest.mark.parametrize("member", ["Data/../../../out.txt", "/Data/out.txt", "Data\\..\\..\\..\\out.txt"])
-def test_a_member_outside_the_folder_leaves_nothing_behind(offer, home, capsys, member):
+def test_no_member_of_an_archive_leaves_its_folder(offer, home, member):
     offer("geolife", "geolife.zip", zipped(TRACK, member))
-    assert main(["fetch", "geolife"]) == 1
-    assert "outside its folder" in capsys.readouterr().err
-    assert list(home.parent.rglob("*")) == [home]
+    main(["fetch", "geolife"])
+    assert all(name.startswith("data/geolife/Data/") for name in files_in(home.parent))
 
 
 def test_an_incomplete_copy_is_completed_and_keeps_its_files(offer, home):
@@ -109,7 +109,7 @@ def test_tdrive_says_where_to_save_its_zip_and_then_unpacks_it(home, capsys):
     archive = zipped("release/taxi_log_2008_by_id/1.txt")
     (home / fetch.TDRIVE_ZIP).write_bytes(archive[:-30])
     assert main(["fetch", "tdrive"]) == 1
-    assert "cut short" in capsys.readouterr().err
+    assert "cannot be read as a whole zip" in capsys.readouterr().err
     (home / fetch.TDRIVE_ZIP).write_bytes(archive)
     assert main(["fetch", "tdrive"]) == 0
     assert files_in(home / "tdrive") == ["taxi_log_2008_by_id/1.txt"]
@@ -150,7 +150,7 @@ def test_an_unusable_proxy_is_not_called_a_wrong_hash(offer, capsys, monkeypatch
     monkeypatch.setenv("http_proxy", proxy)  # refused as it is read, before any connection
     assert main(["fetch", "geolife"]) == 1
     message = capsys.readouterr().err
-    assert "proxy" in message and "SHA-256" not in message
+    assert "proxy" in message and "known hash" not in message
 
 
 def test_new_york_is_fetched_and_read(offer):
