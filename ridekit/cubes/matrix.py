@@ -1,19 +1,22 @@
 """The sparse matrix L of one main track, and the heuristic of section III-C."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from ridekit.checks import InputError, check_range
-from ridekit.cubes.pieces import Pieces
+
+if TYPE_CHECKING:
+    from ridekit.cubes.cubes import Cubes
 
 
 @dataclass(frozen=True, repr=False)
 class SharingMatrix:
     """Algorithm 2's L: a row for each cube of the main track, a column for each other track. See `Cubes.matrix`."""
 
-    _cubes: Pieces
+    _cubes: "Cubes"
     rows: int
     """The cubes of the main track, which are numbered from 1."""
     entries: pd.DataFrame

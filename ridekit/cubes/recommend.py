@@ -7,14 +7,13 @@ import pandas as pd
 
 from ridekit.checks import InputError, check_range
 from ridekit.city import haversine_m, lonlat
-from ridekit.cubes.cubes import Cubes
+from ridekit.cubes.cubes import MAX_JUMP, Cubes
 from ridekit.cubes.matrix import run_numbers
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 MAX_GAP = 1  # cubes that a stretch may skip, as a turn often fails the direction test
-MAX_JUMP = 4  # sizes between two centres, beyond which the logger was off
 STRETCH = ["stretch_m", "start_s", "end_s", "from_lon", "from_lat", "to_lon", "to_lat"]
 
 

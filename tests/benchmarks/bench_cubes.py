@@ -79,16 +79,14 @@ def benchmarks():
 
     tracks = in_box(cached)
     del parsed, cached
-    cubes, grid = Cubes(tracks), Grid(tracks)
+    cubes = Cubes(tracks, still="east")  # so that every cube has a direction
     ours = cubes.shared(repeats=True)
     meetings = np.bincount(ours.track_id.cat.codes, ours.cubes, len(cubes.users))
     _, join_s = timed(lambda: join_afresh(cubes))
-    _, grid_join_s = timed(lambda: join_afresh(grid))
-    _, cubes_s = timed(lambda: rk.cubes.shared_paths(tracks), repeats=2)
-    _, grid_s = timed(lambda: Grid(tracks).shared(), repeats=2)
+    _, cubes_s = timed(lambda: rk.cubes.shared_paths(tracks), repeats=1)
+    _, grid_s = timed(lambda: Grid(tracks).shared(), repeats=1)
     what = f"{len(tracks):,} fixes to shared paths, in {peak_gb:.1f} GB"
     yield Result(what, cubes_s, "the grid map", grid_s, target=1 / 3)
-    yield Result("The same, without cutting the tracks", join_s, "the grid's index and join", grid_join_s)
 
     table = cubes.table
     chunks, tree_s = timed(lambda: tree_pairs(table), repeats=1)

@@ -62,7 +62,7 @@ def test_the_printed_cells_of_table_1():
     columns = [others[int(number) - 1] for number in printed]
     assert [name[4:12] for name in columns] == ["20081119", "20081205", "20090309"]  # the dates in section V
 
-    cubes = Cubes(tracks)
+    cubes = Cubes(tracks, still="east")
     matrix = cubes.matrix("000/20090403011657", others).prune(10)
     # The paper's numbers for the main track are one more than ours.
     assert matrix.best_range() == (782 - 1, 816 - 1)

@@ -1,6 +1,7 @@
 """The notebook's method, against the package's engine."""
 
 from collections import Counter
+from itertools import pairwise
 from unittest import mock
 
 import numba
@@ -22,12 +23,13 @@ any_limits = st.builds(
     window_s=st.sampled_from([60, 300, 3600, 43_200]),
     angle_deg=st.sampled_from([5, 30, 100, 180, None]),
     clock=st.sampled_from(["time_of_day", "wrapped", "dated"]),
-    still=st.sampled_from(["east", "skip"]),
+    still=st.sampled_from(["onward", "east", "skip"]),
 )
 
 
 def compiled(kind, tracks, limits):
-    return kind(tracks, size_m=limits.size_m, window_s=limits.window_s, clock=limits.clock, still=limits.still)
+    sizes = {"size_m": limits.size_m, "window_s": limits.window_s, "max_step_m": limits.size_m}
+    return kind(tracks, clock=limits.clock, still=limits.still, **sizes)
 
 
 def plain(tracks, limits):
@@ -41,7 +43,7 @@ def meetings(matrix):
 
 
 def small_batches():
-    return mock.patch.object(join, "BATCH_COST", 40)
+    return mock.patch.object(join, "BATCH", 3)
 
 
 def assert_same_sums(table, rows):
@@ -69,6 +71,16 @@ def test_cutting_is_algorithm_1(tracks, limits):
     cubes = paper.cubes_of(paper.logs_of(tracks, limits.clock), limits)
     assert list(zip(table.track_id, table.fixes)) == [(cube.track, len(cube.fixes)) for cube in cubes]
     assert list(zip(table.lon, table.lat, table.time_s)) == [cube.centre for cube in cubes]
+    assert table.direction_deg.tolist() == pytest.approx([cube.direction_deg for cube in cubes], nan_ok=True)
+
+
+@given(wanderers())
+def test_by_default_a_cube_is_as_long_as_the_line_to_the_next(tracks):
+    lengths_m = []
+    for log in paper.logs_of(tracks).values():
+        marks = [fixes[0] for fixes in paper.cut(log, paper.Limits())] + [log[-1]]
+        lengths_m += [min(paper.dist(*a[:2], *b[:2]), 400) for a, b in pairwise(marks)]
+    assert Cubes(tracks).table.length_m.tolist() == pytest.approx(lengths_m, rel=0.02, abs=1e-6)
 
 
 @given(wanderers(), any_limits)
@@ -99,12 +111,13 @@ def test_the_grid_joins_tracks_in_the_same_block(tracks, limits):
         assert_same_sums(grid.shared(angle_deg=angle_deg), paper.shared_by_cubes(cells))
         repeated = paper.shared_by_grid(blocks, limits, repeats=True)
         assert_same_sums(grid.shared(angle_deg=angle_deg, repeats=True), repeated)
-    assert sorted(grid.passes().tracks) == sorted(map(len, blocks.values()))
+    passes = np.array(sorted((*block, len(passing)) for block, passing in blocks.items()))
+    assert grid.passes().to_numpy() == pytest.approx(passes, rel=1e-12, abs=1e-9)
 
 
 def test_a_track_that_comes_back_passes_through_a_block_once():
     # a enters the first block twice, and b never leaves it.
-    grid = Grid(together(track("a", [0, 150, 50]), track("b", [10, 20])))
+    grid = Grid(together(track("a", [0, 150, 50]), track("b", [10, 20])), still="east")
     assert grid.shared().cubes.tolist() == [2, 1]
     assert grid.shared_blocks().cubes.tolist() == [1, 1]
 
@@ -115,13 +128,14 @@ def test_the_matrix_follows_the_heuristic(tracks, min_cubes, max_gap):
     main = cubes[0].track
     matrix = paper.intersections([cube for cube in cubes if cube.track == main], cubes, paper.Limits(angle_deg=100))
     counts = paper.phi(paper.prune(matrix, min_cubes))
-    fast = Cubes(tracks).matrix(main, angle_deg=100).prune(min_cubes)
+    fast = Cubes(tracks, still="east").matrix(main, angle_deg=100).prune(min_cubes)
     assert fast.phi[fast.phi > 0].to_dict() == counts
     if counts:
         rows = paper.best_range(counts, max_gap)
-        recovered = paper.recover(paper.between(paper.prune(matrix, min_cubes), *rows))
-        assert fast.best_range(max_gap=max_gap) == rows
-        assert sorted(fast.between(*rows).fixes().lon) == sorted(fix.lon for cube in recovered for fix in cube.fixes)
+        recovered = paper.recover(paper.prune(matrix, min_cubes), rows, "abcde")
+        assert fast.best_range(max_gap=max_gap) == (rows[0], rows[-1])
+        fixes = fast.between(rows[0], rows[-1]).fixes()
+        assert sorted(fixes.lon) == sorted(fix.lon for cube in recovered for fix in cube.fixes)
 
 
 @given(wanderers(lattice=False).filter(lambda tracks: abs(tracks.lat.mean()) < 45), st.sampled_from([50, 100]))
@@ -129,8 +143,8 @@ def test_gaps_follow_the_notebooks_warping(tracks, bins):
     _, matrix = plain(tracks, paper.Limits(angle_deg=100))
     pairs = [(a, b) for a, b in meetings(matrix) if a.track < b.track]
     corners = [(a, b) for a, b in pairs if paper.dist(*a.centre[:2], *b.centre[:2]) >= 100]
-    stills = [(a, b) for a, b in pairs if a.is_still or b.is_still]
-    gaps = Cubes(tracks).gaps(angle_deg=100, bins=bins, still_pairs=True)
+    stills = [(a, b) for a, b in pairs if any(cube.fixes[0][:2] == cube.fixes[-1][:2] for cube in (a, b))]
+    gaps = Cubes(tracks, still="east").gaps(angle_deg=100, bins=bins, still_pairs=True)
     for ours, chosen in (gaps.pairs, pairs), (gaps.corner_pairs, corners), (gaps.still_pairs, stills):
         gaps_m = [gap_m for a, b in chosen for gap_m in paper.warped_gaps(a, b)]
         assert ours.sum() == len(gaps_m)
@@ -152,14 +166,15 @@ def test_one_index_serves_tracks_from_the_equator_to_the_pole():
     _, matrix = plain(tracks, paper.Limits())
     assert {cube.track for cube, _ in matrix} == set(range(8))
     with small_batches():
-        assert_same_pairs(Cubes(tracks), meetings(matrix), 30)
-        assert_same_sums(Cubes(tracks).shared(), paper.shared_by_cubes(matrix))
+        fast = compiled(Cubes, tracks, paper.Limits())
+        assert_same_pairs(fast, meetings(matrix), 30)
+        assert_same_sums(fast.shared(), paper.shared_by_cubes(matrix))
 
 
 def test_threads_and_batches_do_not_change_the_table(monkeypatch):
     tracks = rk.demo_city().tracks(25)
     whole = rk.cubes.shared_paths(tracks)
-    monkeypatch.setattr(join, "BATCH_COST", 3000)
+    monkeypatch.setattr(join, "BATCH", 300)
     for threads in 1, 5:
         monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
         pd.testing.assert_frame_equal(rk.cubes.shared_paths(tracks), whole, check_exact=True)

@@ -11,6 +11,48 @@ def meet(*tracks, **options):
     return len(shared_paths(together(*tracks), **options)) > 0
 
 
+def sparse(name, north):
+    """A fix every 15 s and 167 m, so each is a cube of its own."""
+    return track(name, 0, 167 * np.array(north), step_s=15, at=(4.36, 52))
+
+
+def parked(name, minutes, seed):
+    """A fix a second, which drifts by some metres."""
+    east, north = np.random.default_rng(seed).normal(0, 4, (2, 60 * minutes))
+    return track(name, east, north, step_s=1)
+
+
+def test_sparse_cars_that_pass_each_other_share_nothing():
+    cars = sparse("north", range(40)), sparse("south", range(39, -1, -1))
+    assert not meet(*cars)
+    assert meet(*cars, still="east")  # the paper's arctan(0, 0)
+
+
+def test_sparse_cars_in_convoy_share_the_whole_road():
+    table = shared_paths(together(sparse("a", range(40)), sparse("b", range(40))))
+    assert table.cubes.tolist() == [40, 40]
+    assert table.length_m.tolist() == pytest.approx([39 * 167] * 2)
+
+
+@pytest.mark.parametrize("window_s", [120, 3600])
+def test_parked_cars_share_nothing(window_s):
+    cars = [parked(seed, 150, seed) for seed in range(8)]
+    assert not meet(*cars, window_s=window_s)
+    assert meet(*cars, window_s=window_s, still="skip")  # the drift gives equation 5 a direction
+
+
+def test_jitter_during_a_stop_adds_no_length():
+    tracks = together(parked("a", 2, 0), drive("a", 40, 1200, start_s=8 * 3600 + 120))
+    assert Cubes(tracks).table.length_m.sum() == pytest.approx(1160, abs=10)
+    assert Cubes(tracks, max_step_m=100).table.length_m.sum() > 1800
+
+
+def test_a_car_keeps_its_direction_over_the_180th_meridian():
+    tracks = track("a", np.arange(-200, 200, 40), at=(180, -17))
+    table = Cubes(tracks.assign(lon=(tracks.lon + 180) % 360 - 180)).table
+    assert table.direction_deg.eq(0).all() and table.length_m.sum() == pytest.approx(360)
+
+
 def test_a_shared_half_is_counted_from_each_side():
     # Cubes are 120 m apart, so each meets only its twin. The last has no step beyond its 80 m.
     table = shared_paths(together(drive("long"), drive("short", 600, north=30)))
@@ -26,10 +68,11 @@ def test_the_grid_misses_neighbours_across_a_border():
 
 
 def test_equation_6_is_strict_and_per_axis():
-    assert meet(track("a", 0), track("b", 99, 99))  # 140 m apart
-    assert not meet(track("a", 0), track("b", 0, 101))
-    assert meet(track("a", 0, start_s=0), track("b", 0, start_s=3599))
-    assert not meet(track("a", 0, start_s=0), track("b", 0, start_s=3600))
+    a = track("a", [0, 20], start_s=0)
+    assert meet(a, track("b", [99, 119], 99, start_s=0))  # 140 m apart
+    assert not meet(a, track("b", [0, 20], 101, start_s=0))
+    assert meet(a, track("b", [0, 20], start_s=3599))
+    assert not meet(a, track("b", [0, 20], start_s=3600))
 
 
 def test_a_cube_may_last_exactly_the_window():
@@ -43,15 +86,17 @@ def test_directions_wrap_due_west_and_their_test_is_strict():
     assert meet(drive("a"), drive("b", 1200, 0), angle_deg=None)
 
 
-def test_direction_is_taken_on_raw_degrees():
+def test_only_equation_5_takes_direction_on_raw_degrees():
     # At 60 degrees north, a metre east is twice as many degrees as a metre north.
-    direction = Cubes(track("a", [0, 50], [0, 50], at=(10, 60))).table.direction_deg.item()
-    assert direction == pytest.approx(np.degrees(np.arctan(1 / 2)))
+    tracks = track("a", [0, 50], [0, 50], at=(10, 60))
+    assert Cubes(tracks).table.direction_deg.item() == pytest.approx(45)
+    assert Cubes(tracks, still="east").table.direction_deg.item() == pytest.approx(np.degrees(np.arctan(1 / 2)))
 
 
-def test_a_lone_fix_heads_east_unless_it_is_skipped():
-    assert meet(track("lone", 40), drive("east"))
-    assert not meet(track("lone", 40), drive("west", 1200, 0))
+def test_a_lone_fix_heads_east_only_as_the_paper_has_it():
+    assert not meet(track("lone", 40), drive("east"))
+    assert meet(track("lone", 40), drive("east"), still="east")
+    assert not meet(track("lone", 40), drive("west", 1200, 0), still="east")
     assert not meet(track("lone", 40), drive("east"), still="skip")
 
 
@@ -75,9 +120,10 @@ def test_time_of_day_is_the_wall_clock_through_a_change_to_summer_time(unit):
     assert shared_paths(tracks, window_s=600).cubes.tolist() == [10, 10]
 
 
-def test_a_gap_in_a_log_adds_one_step_at_most():
+def test_a_gap_in_a_log_adds_little():
     tracks = track("a", [0, 40, 5040, 5080])
-    assert Cubes(tracks).table.length_m.tolist() == pytest.approx([140, 40])
+    assert Cubes(tracks).table.length_m.tolist() == pytest.approx([400, 40])
+    assert Cubes(tracks, max_step_m=100).table.length_m.tolist() == pytest.approx([140, 40])
     assert Cubes(tracks, max_step_m=np.inf).table.length_m.sum() == pytest.approx(5080)
 
 
