@@ -37,7 +37,6 @@ dependencies:
   - pyproj>=3.6
   - pytest>=8
   - pytest-xdist>=3.6
-  - python-dateutil>=2.9
   - python-kaleido>=1.1
   - pyyaml>=6
   - requests>=2.27

@@ -10,9 +10,7 @@ import ridekit as rk
 
 pytestmark = pytest.mark.filterwarnings("ignore::ridekit.checks.DataWarning")
 
-CELLS = st.sampled_from(
-    ["", "0", "1", "2", "0.2", "4.36", "52", "n/a", "-1", "x", "08:00", "1e999"]
-)
+CELLS = st.sampled_from(["", "0", "1", "2", "0.2", "4.36", "52", "n/a", "-1", "x", "08:00", "1e999"])
 ZONES = pd.DataFrame({"zone_id": [1, 2], "lon": [4.3, 4.4], "lat": 52})
 
 

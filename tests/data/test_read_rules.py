@@ -68,6 +68,7 @@ def test_a_range_of_times_is_not_taken_for_an_offset():
         {"when": ["Mon", "Tue"]},
         {"Tag": ["Montag", "Freitag"]},
         {"day": [1, 2]},
+        {"end_time": ["2024-03-14 09:00", "2024-03-15 09:00"]},
     ],
 )
 def test_a_clock_time_beside_unused_days_is_refused(days):
@@ -86,6 +87,18 @@ def test_a_diary_may_share_a_table_with_other_days_but_not_span_them():
     assert len(rk.read_diaries(pd.concat([day, day.assign(person=2, Datum="15.03.2024")]))) == 4
     with pytest.raises(rk.InputError, match="Datum holds different days"):
         rk.read_diaries(pd.concat([day, day.assign(Datum="15.03.2024")]))
+
+
+def test_a_diary_takes_its_dates_from_their_column():
+    night = pd.DataFrame({"person": 1, "activity": ["bar", "home"], "lon": 4, "lat": 52, "depart": ["23:00", None]})
+    night = night.assign(arrive=["20:00", "11:30"], date=["14.03.2024", "15.03.2024"])
+    assert rk.read_diaries(night)["arrive_s"].tolist() == [20 * 3600, 35.5 * 3600]
+
+
+def test_trips_may_all_leave_at_midnight():
+    for source in table(time=["2024-03-14 00:00"]), table(time_s=[0]), table(earliest=["0:00"]):
+        trips = rk.read_trips(source)
+        assert shown(rk.read_trips(trips)["time"])[0].endswith("00:00")
 
 
 def test_dates_alone_do_not_all_leave_at_midnight():

@@ -119,6 +119,11 @@ def test_three_digits_after_a_mark_in_coordinates(x, y):
     assert places.loc[0, ["lon", "lat"]].tolist() == pytest.approx([5.387, 52.155], abs=0.001)
 
 
+def test_an_accent_has_one_spelling():
+    places = rk.read_places(pd.DataFrame({"activity": ["caf\u00e9", "cafe\u0301"], "lon": 4, "lat": 52}))
+    assert places["activity"].nunique() == 1
+
+
 def day(depart, lon):
     rows = {"person_id": "1", "activity": ["home", "work"], "lon": lon, "lat": "52", "arrive_s": ["0", "40000"]}
     return pd.DataFrame({**rows, "depart_s": [depart, ""]})

@@ -90,6 +90,8 @@ def draw(
             f"{reading.name} has dates, but no times of day. Name their column, as in columns={{'time': 'its name'}}; "
             "or pass profile=, such as profile='07:00-09:00', to draw them."
         )
+    elif options.profile is not None:
+        reading.notes.append("The table has times, so profile was not used.")
     elif counts is not None:
         reading.notes.append("A row's trips all leave at its time; to spread them, write a period: 08:00-09:00.")
     if drawn:
@@ -105,4 +107,7 @@ def _lacks_clock(reading: Reading, trips: pd.DataFrame) -> bool:
     times = trips["time"].dropna()
     if times.empty or (times != times.dt.normalize()).any():
         return False
-    return "time" not in reading or reading.sample(reading.heading("time")).str.fullmatch(r"[^:]{8,}").all()
+    if "time" in reading.understood:  # trips may well leave at midnight, but not on every day
+        cell = str(reading.cells.at[trips.index[0], reading.found["time"]])
+        return times.nunique() > 1 or (len(cell) > 5 and ":" not in cell)
+    return not {"time_s", "earliest"} & reading.understood.keys()

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ridekit.checks import InputError
+from ridekit.data.readers import times
 from ridekit.data.readers.dates import DAY_S, NO_DATE
 from ridekit.data.readers.days import checked_days, flexibility
 from ridekit.data.readers.files import existing, files_in, open_file
@@ -21,7 +22,6 @@ from ridekit.data.readers.region import check_region
 from ridekit.data.readers.sequences import group_numbers, in_order, read_modes
 from ridekit.data.readers.sheet import Sheet, from_frame
 from ridekit.data.readers.sources import TABLE_SUFFIX, load
-from ridekit.data.readers.times import as_zone, check_one_day, days_passed, holds_numbers, in_zone, read_clocks, undated
 from ridekit.data.readers.vista import vista_table
 
 CLOCKS = ["arrive_s", "depart_s"]
@@ -48,7 +48,7 @@ def diaries_table(reading: Reading, options: Options) -> pd.DataFrame:
     ids = reading.text("person_id")
     person = group_numbers(reading, ids, "person_id")
     if {"start_min", "origin_zone", "origin_activity"} & reading.found.keys():
-        check_one_day(reading, person)
+        times.check_one_day(reading, person)
         return checked_days(reading, vista_table(reading, options, person), person)
     activity = reading.text("activity")
     reading.reject(activity.isna(), "no activity")
@@ -73,20 +73,25 @@ def _table_and_zones(folder: Path) -> list[Path]:
 
 def _seconds(reading: Reading, person: np.ndarray, options: Options) -> dict[str, np.ndarray]:
     """Seconds from the midnight before each person's first time, from numbers, clock times, or dates and times."""
-    numbers = [reading.numbers(field) for field in CLOCKS if holds_numbers(reading, field)]
+    numbers = [reading.numbers(field) for field in CLOCKS if times.spelling(reading, field) == "numbers"]
     unit_s = 1 if any((column > LATEST_MINUTE).any() for column in numbers) else None
-    walls, offsets_s = read_clocks(reading, CLOCKS, options, unit_s)
-    if zone := as_zone(options.timezone):
-        walls = walls.apply(lambda wall: in_zone(wall, offsets_s[wall.name], zone).dt.tz_localize(None).fillna(wall))
-    bare = undated(walls)
-    if bare.any(axis=None):
-        check_one_day(reading, person)
-    midnight = walls.mask(bare).min(axis=1).groupby(person).transform("min").dt.normalize()
-    seconds = walls.apply(lambda wall: (wall - midnight.mask(bare[wall.name], NO_DATE)).dt.total_seconds()).to_numpy()
+    walls, offsets_s = times.read_clocks(reading, CLOCKS, options, unit_s)
+    if zone := times.as_zone(options.timezone):
+        for field, wall in walls.items():
+            walls[field] = times.in_zone(wall, offsets_s[field], zone).dt.tz_localize(None).fillna(wall)
+    bare = times.undated(walls)
+    if bare.any(axis=None) and not numbers:
+        walls = times.with_dates(reading, walls, options, person)
+    still_bare = times.undated(walls)
+    if still_bare.any(axis=None):
+        times.check_one_day(reading, person)
+    midnight = walls.mask(still_bare).min(axis=1).groupby(person).transform("min").dt.normalize()
+    midnights = np.where(still_bare, NO_DATE.to_datetime64(), midnight.to_numpy()[:, None])
+    seconds = (walls.to_numpy() - midnights) / np.timedelta64(1, "s")
     if not numbers:
         clocks = walls.where(bare)
         clocks.loc[~pd.Series(person).duplicated(), "arrive_s"] = pd.NaT  # a day may start on the evening before
-        days = days_passed(pd.Series(clocks.to_numpy().ravel()), person.repeat(2)).to_numpy().reshape(-1, 2)
+        days = times.days_passed(pd.Series(clocks.to_numpy().ravel()), person.repeat(2)).to_numpy().reshape(-1, 2)
         reading.note(days.any(axis=1), "a time that was taken to lie across midnight")
         seconds = seconds + DAY_S * days
     return dict(zip(CLOCKS, seconds.T))

@@ -74,6 +74,7 @@ def files_in(folder: Path) -> list[Path]:
 def open_file(path: Path) -> File:
     """A file that is neither empty, damaged nor over the limit. Its name tells how it is packed."""
     with parsing(path.name, "its name says"):
+        check_bytes(path.name, path.stat().st_size)
         file = _unpacked(path)
         size = 0
         with file.open() as stream:

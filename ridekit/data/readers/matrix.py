@@ -61,4 +61,4 @@ def _pairs(cells: pd.DataFrame, axes: list[str]) -> pd.DataFrame:
     row, column = np.divmod(np.arange(counts.size), counts.shape[1])
     pairs = pd.DataFrame({axes[0]: cells.iloc[row, 0], axes[1]: counts.columns[column]})
     pairs["count"] = values.as_value(pd.Series(counts.to_numpy().ravel()).infer_objects()).array
-    return pairs[pairs["count"].str.contains("[^0.,]").to_numpy()]
+    return pairs[pairs["count"].str.match("[0.,]*[^0.,eE]").to_numpy()]

@@ -102,7 +102,9 @@ class Reading:
         return cells
 
     def text(self, field: str) -> pd.Series:
-        return values.as_text(self.column(field))
+        """A field's text, with one spelling of each accent: macOS stores them apart from their letters."""
+        text = values.as_text(self.column(field))
+        return text if text.dropna().str.isascii().all() else text.str.normalize("NFC")
 
     def ids(self, field: str) -> pd.Series:
         """A field's text, with each row's place among the rows of data where it has none."""

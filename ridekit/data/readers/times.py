@@ -20,7 +20,7 @@ LONGEST_S = 1e8  # of a count from midnight
 SPREADSHEET_1970 = 25_569
 _UNITS_S = {"s|secs?|seconds": 1, "mins?|minutes": 60, "h|hrs?|hours?": 3600}
 _KNOWN_UNITS_S = {"rqtime": 1, "treq": 1, "startime": 60}  # FleetPy, ExMAS and VISTA
-_DIGITS = r"(19|20)\d\d[01]\d[0-3]\d( ?\d\d){0,3}"  # 20240314, or 202403141705
+_DIGITS = r"(?:19|20)\d\d[01]\d[0-3]\d(?: ?\d\d){0,3}"  # 20240314, or 202403141705
 _DATE = r"\d[-/.]\d\d?[-/.]\d\d|\d[- ][A-Za-z]{3,}[- ]\d\d|[a-z] \d\d?, \d{4}"
 _DAYS = rf"{WEEKDAY}\.?|\w+(tag|dag|di)|{_DIGITS}|.*({_DATE}).*"
 
@@ -48,9 +48,9 @@ def read_times(reading: Reading, fields: list[str], options: Options, groups: np
     walls, offsets_s = read_clocks(reading, fields, options)
     bare = undated(walls)
     if bare.any(axis=None):
-        walls = _with_dates(reading, walls, options, groups)
+        walls = with_dates(reading, walls, options, groups)
     for field in fields:
-        if bare[field].any() and not holds_numbers(reading, field):
+        if bare[field].any() and spelling(reading, field) != "numbers":
             days = _days_moved(field, walls.where(bare)[field], walls[fields[0]], groups)
             reading.note(days != 0, f"a {field} that was taken to lie across midnight")
             walls[field] += DAY * days
@@ -77,7 +77,7 @@ def read_clocks(
         if cells.dtype.kind == "M":
             wall = cells.dt.tz_localize(None).astype("datetime64[us]")
             offset_s = (wall - cells.dt.tz_convert(None)).dt.total_seconds() if cells.dt.tz else np.nan
-        elif holds_numbers(reading, field):
+        elif spelling(reading, field) == "numbers":
             wall, offset_s = _from_numbers(reading, field, stated_unit_s(reading, field) or unit_s)
         else:
             cells = values.as_value(cells)
@@ -87,6 +87,20 @@ def read_clocks(
         wrong = cells[walls[field].isna()]
         _reject(reading, field, cells.index.isin(values.as_value(wrong).dropna().index), "is not a date or time")
     return walls, offsets_s
+
+
+def with_dates(reading: Reading, walls: pd.DataFrame, options: Options, groups: np.ndarray) -> pd.DataFrame:
+    """Put clock times on the date in their row, or else on the first that their group has."""
+    dated = walls.mask(undated(walls))
+    days = dated.bfill(axis=1).iloc[:, 0].groupby(groups).transform("first")
+    if _has_dates(reading):
+        days = _from_text(reading, "date", values.as_value(reading.column("date")), options.dayfirst)[0].fillna(days)
+    elif dated.isna().all(axis=None):
+        return walls
+    for field, wall in walls.items():
+        dated[field] = dated[field].fillna(wall + (days.dt.normalize() - NO_DATE))
+        _reject(reading, field, wall.notna() & dated[field].isna(), "has no date")
+    return dated
 
 
 def check_one_day(reading: Reading, within: Any = 0) -> None:
@@ -120,14 +134,16 @@ def days_passed(clock: pd.Series, groups: np.ndarray) -> pd.Series:
     return ((step < -0.5) & ~unordered).groupby(groups).cumsum()
 
 
-def holds_numbers(reading: Reading, field: str) -> bool:
-    sample = reading.sample(reading.heading(field))
-    numbers = values.tidy_number(sample).str.fullmatch(r"-?[\d,]*\.?[\d,]+([eE].\d+| ?s)?") & ~sample.str.fullmatch(
-        _DIGITS
-    )
-    return field not in reading.respelled and (
-        reading.cells[reading.found[field]].dtype.kind == "m" or numbers.mean() > 0.5
-    )
+def spelling(reading: Reading, field: str) -> str:
+    """How most of a column's times are written: as ``numbers``, with ``dates``, or by the ``clock`` alone."""
+    heading = reading.heading(field)
+    sample = reading.sample(heading)
+    if reading.cells[heading].dtype.kind == "m":
+        return "numbers"
+    if sample.str.contains(f"{_DATE}|^{_DIGITS}$").mean() > 0.5:
+        return "dates"
+    is_number = np.isfinite(values.as_numbers(values.tidy_number(sample.str.removesuffix("s").str.strip())))
+    return "numbers" if 2 * is_number.sum() > len(sample) and field not in reading.respelled else "clock"
 
 
 def stated_unit_s(reading: Reading, field: str) -> int | None:
@@ -181,9 +197,7 @@ def _from_numbers(reading: Reading, field: str, unit_s: int | None) -> tuple[pd.
     elif unit_s and usual < LONGEST_S:
         seconds, how = numbers * unit_s, f"time since midnight, in units of {unit_s} s"
     # Such as 45355.29064. As seconds, they would all lie within minutes, and be finer than any clock.
-    elif (
-        30_000 < usual < 70_000 and (numbers - usual).abs().median() < 200 and numbers.round(3).ne(numbers).mean() > 0.5
-    ):
+    elif 30_000 < usual < 70_000 and (numbers - usual).abs().median() < 200 and (numbers - numbers.round(3)).any():
         seconds, how = ((numbers - SPREADSHEET_1970) * DAY_S).round(), "a spreadsheet's days"
     else:
         heading = reading.heading(field)
@@ -201,20 +215,6 @@ def _from_numbers(reading: Reading, field: str, unit_s: int | None) -> tuple[pd.
 def _has_dates(reading: Reading) -> bool:
     """A column named ``day`` may hold weekdays or a count instead."""
     return "date" in reading and reading.sample(reading.heading("date")).str.contains(r"\d\D+\d|\d{8}").any()
-
-
-def _with_dates(reading: Reading, walls: pd.DataFrame, options: Options, groups: np.ndarray) -> pd.DataFrame:
-    """Put clock times on the date in their row, or else on that of their group's first time."""
-    dated = walls.mask(undated(walls))
-    days = dated.iloc[:, 0].groupby(groups).transform("first")
-    if _has_dates(reading):
-        days = _from_text(reading, "date", values.as_value(reading.column("date")), options.dayfirst)[0].fillna(days)
-    elif dated.drop(columns="arrival", errors="ignore").isna().all(axis=None):
-        return walls
-    for field, wall in walls.items():
-        dated[field] = dated[field].fillna(wall + (days.dt.normalize() - NO_DATE))
-        _reject(reading, field, wall.notna() & dated[field].isna(), "has no date")
-    return dated
 
 
 def _days_moved(field: str, clock: pd.Series, start: pd.Series, groups: np.ndarray) -> pd.Series:

@@ -15,7 +15,7 @@ from ridekit.data.readers.periods import read_periods
 from ridekit.data.readers.reading import Reading
 from ridekit.data.readers.region import check_region
 from ridekit.data.readers.sequences import group_numbers, in_order, read_modes
-from ridekit.data.readers.times import check_one_day, holds_numbers, read_times, stated_unit_s, time_field, undated
+from ridekit.data.readers.times import check_one_day, read_times, spelling, stated_unit_s, time_field, undated
 
 ROLES = {"driver": "driver", "rider": "rider", "passenger": "rider", "either": "either", "both": "either"}
 MAX_PEOPLE = 100
@@ -126,7 +126,7 @@ def _details(reading: Reading, options: Options, trip: np.ndarray, counted: bool
         # From a request to the arrival is no time on the road.
         observed = not counted and not re.search("rq|req", simple(reading.heading(start)))
         for field in filter(reading.filled, ["period_end", "arrival"] if observed else ["period_end"]):
-            if holds_numbers(reading, field) == holds_numbers(reading, start):
+            if spelling(reading, field) == spelling(reading, start):
                 fields.append(field)
     details = read_times(reading, fields, options, trip).rename(columns={start: "time"})
     if "earliest" in details:
