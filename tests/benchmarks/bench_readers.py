@@ -1,4 +1,4 @@
-"""Reading demand from CSV files, at two sizes each: the time should grow with the number of rows or cells."""
+"""Reading demand from CSV files: a million trips beside a parse that checks nothing, and matrices of two sizes."""
 
 import tempfile
 import warnings
@@ -10,26 +10,29 @@ import pandas as pd
 import shapely
 
 import ridekit as rk
-from tests.benchmarks.harness import Growth, peak_memory_gb, timed
+from tests.benchmarks.harness import Growth, Result, peak_memory_gb, timed
 
 
 def benchmarks():
     network = rk.demo_city().network
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore", category=rk.DataWarning):
         path = Path(folder) / "demand.csv"
-        _, small_s, large_s = (_read_trips_s(path, network, count) for count in (100, 100_000, 1_000_000))
-        yield Growth("read trips from CSV", "100,000 trips", small_s, "1,000,000 trips", large_s, peak_memory_gb())
+        yield _read_trips(path, 1_000_000)
         small_s, large_s = (_read_matrix_s(path, network, zones) for zones in (316, 1000))
         what = "read a matrix, and draw a trip a cell on streets"
         yield Growth(what, "316 × 316 zones", small_s, "1,000 × 1,000 zones", large_s, peak_memory_gb())
 
 
-def _read_trips_s(path, network, count):
-    ends = rk.city.trip_ends(rk.data.draw_trips(network, count))
-    ends.drop(columns=["stops", "time"]).round(6).assign(time=ends["time"]).to_csv(path, index=False)
-    trips, seconds = timed(lambda: rk.read_trips(path), 1)
-    assert len(trips) > 0.999 * 2 * count
-    return seconds
+def _read_trips(path, count):
+    rng = np.random.default_rng(0)
+    ends = (rng.random((count, 4)) / 10 + [-35, 40, -35, 40]).round(6)
+    table = pd.DataFrame(ends, columns=["origin_lon", "origin_lat", "destination_lon", "destination_lat"])
+    table["time"] = np.datetime64("2024-03-04", "s") + rng.integers(30 * 86_400, size=count)
+    table.to_csv(path, index_label="trip_id")
+    trips, ours_s = timed(lambda: rk.read_trips(path), 1)
+    assert len(trips) == 2 * count
+    _, bare_s = timed(lambda: pd.read_csv(path, parse_dates=["time"]), 1)
+    return Result(f"read and check {count:,} trips from CSV", ours_s, "pandas.read_csv, with no checks", bare_s)
 
 
 def _read_matrix_s(path, network, zones):

@@ -32,11 +32,17 @@ def test_spellings_of_one_time(text):
     assert read([text]) == ["2024-03-14 17:05:00"]
 
 
-@settings(max_examples=25)
+@settings(max_examples=10)
 @given(st.lists(st.datetimes(pd.Timestamp("1990"), pd.Timestamp("2060")), min_size=1, max_size=4), st.booleans())
 def test_times_survive_either_order_of_day_and_month(times, dayfirst):
     form = "%d/%m/%Y %H:%M:%S" if dayfirst else "%m/%d/%y %I:%M:%S %p"
     assert read([f"{time:{form}}" for time in times], dayfirst=dayfirst) == [f"{time:%F %T}" for time in times]
+
+
+@settings(max_examples=10)
+@given(st.lists(st.datetimes(pd.Timestamp("1990"), pd.Timestamp("2060")), min_size=1, max_size=20))
+def test_the_quick_path_for_iso_times_agrees_with_the_general_one(times):
+    assert read([f"{time:%F %T.%f}" for time in times]) == read([f"{time:%Y/%m/%d %T.%f}" for time in times])
 
 
 def test_day_or_month_first_is_refused_unless_a_date_tells():

@@ -216,7 +216,7 @@ class Reading:
         if unclear.empty:
             return "."
         own = unclear.iloc[0][-4]
-        mark = values.decimal_mark(text) or self.sheet.decimal
+        mark = values.decimal_mark(text.head(10_000)) or self.sheet.decimal
         mark = mark or values.decimal_mark(pd.concat(self.sample(heading) for heading in self.cells.columns[:50]))
         in_degrees = field.endswith(("lon", "lat")) and (abs(values.as_numbers(unclear, own)) <= 180).all()
         if not (mark or in_degrees or (own == "." and self.sheet.pointed)):

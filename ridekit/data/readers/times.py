@@ -20,6 +20,7 @@ LONGEST_S = 1e8  # of a count from midnight
 SPREADSHEET_1970 = 25_569
 _UNITS_S = {"s|secs?|seconds": 1, "mins?|minutes": 60, "h|hrs?|hours?": 3600}
 _KNOWN_UNITS_S = {"rqtime": 1, "treq": 1, "startime": 60}  # FleetPy, ExMAS and VISTA
+_ISO = r"\d{4}-\d\d-\d\d[T ]([01]\d|2[0-3]):\d\d(:\d\d(\.\d{1,6})?)?"
 _DIGITS = r"(?:19|20)\d\d[01]\d[0-3]\d(?: ?\d\d){0,3}"  # 20240314, or 202403141705
 _DATE = r"\d[-/.]\d\d?[-/.]\d\d|\d[- ][A-Za-z]{3,}[- ]\d\d|[a-z] \d\d?, \d{4}"
 _DAYS = rf"{WEEKDAY}\.?|\w+(tag|dag|di)|{_DIGITS}|.*({_DATE}).*"
@@ -181,7 +182,9 @@ def _reject(reading: Reading, field: str, rows: Any, fault: str) -> None:
         reading.reject(rows, f"{field} {fault}")
 
 
-def _from_text(reading: Reading, field: str, text: pd.Series, dayfirst: bool | None) -> tuple[pd.Series, pd.Series]:
+def _from_text(reading: Reading, field: str, text: pd.Series, dayfirst: bool | None) -> tuple[pd.Series, Any]:
+    if text.dropna().str.fullmatch(_ISO).all():  # the usual spelling, and five times as quick
+        return pd.to_datetime(text, format="ISO8601", errors="coerce").dt.as_unit("us"), np.nan
     parts = split_times(text)
     days, order = read_dates(parts["day"], dayfirst, f"{reading.name}: {reading.heading(field)}")
     reading.understood[field] = f"dates and times{order}" if days.notna().any() else "clock times"
