@@ -7,55 +7,46 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ridekit.city import Network, lonlat
-from ridekit.plots.charts import add_spread, chart, legend_once, panels
-from ridekit.plots.maps import add_circle, add_pickable, add_points, add_trip, base_map
+from ridekit.city import Network, StraightLines
+from ridekit.plots.charts import add_series, legend_once, panels
+from ridekit.plots.maps import add_circle, add_lines, add_points, add_trip, base_map
 from ridekit.plots.style import COLORS, GREY, INK, PALETTE
 
-SEARCHES = {
-    "is": ("IS", GREY),
-    "ds": ("DS", PALETTE[3]),
-    "fs": ("FS", PALETTE[0]),
-    "ipfs_space": ("IPFS", COLORS["taxi"]),
-    "ipfs": ("IPFS by time too", PALETTE[4]),
-    "exact": ("exact", PALETTE[2]),
-}
-"""Each search's name in a legend, and its colour."""
-_LOOKS = SEARCHES | {"ipfs_printed": SEARCHES["ipfs_space"]}
 SEEKER, COMPANION = COLORS["taxi"], PALETTE[0]
+LINES = {"IS": GREY, "DS": PALETTE[3], "FS": COMPANION, "IPFS": SEEKER}
+LINES |= {"by chance": SEEKER, "by saving": GREY, "difference": COMPANION}
 
 
-def add_searches(figure: go.Figure, probes: pd.DataFrame, column: str, methods: Sequence[str], **options: Any) -> None:
-    """One line a search: `column` against `queries`, with its spread over the seeds."""
-    for method in methods:
-        values = probes[probes["method"] == method].set_index("queries")[column]
-        add_spread(figure, values, *_LOOKS[method], marker_size=5, **options)
+def over_queries(title: str, table: pd.DataFrame, plans: Mapping[str, tuple[str, str, Sequence[str]]]) -> go.Figure:
+    """Means against `queries` for each `line`, in bands of two standard errors.
+
+    `plans` has, by a panel's title: its unit, its columns with spaces between (a second is dotted), and its lines.
+    """
+    columns = min(len(plans), 2)
+    figure = panels(title, list(plans), x="queries so far", y=[unit for unit, *_ in plans.values()], columns=columns)
+    for number, (_, names, lines) in enumerate(plans.values()):
+        place: dict[str, Any] = {"row": number // 2 + 1, "col": number % 2 + 1, "mode": "lines"}
+        for line in lines:
+            for column, dash in zip(names.split(), ["solid", "dot"]):
+                values = table[table["line"] == line].groupby("queries")[column]
+                mean, margin = values.mean(), 2 * values.sem().fillna(0)
+                band = {"low": mean - margin, "high": mean + margin}
+                add_series(figure, mean.index, mean, line, color=LINES[line], line_dash=dash, **band, **place)
+    return figure.update_yaxes(rangemode="tozero")
 
 
 def search_map(
-    title: str, network: Network, booked: pd.DataFrame, offers: pd.DataFrame, origin: Any, destination: Any, money: str
+    title: str, network: Network, around: Any, query: Any, found: Mapping[Any, str], missed: Mapping[Any, str]
 ) -> go.Figure:
-    """A seeker with the radius round both ends, and the `booked` trips of the taxis that could make `offers`.
-
-    `offers` is a result of `Fleet.search`, with a column `found` for those that the radius lets through.
-    """
-    figure = base_map(title, network, around=np.quantile(lonlat(booked), [0.01, 0.99], axis=0))
-    seeker = network.route(origin, destination)
-    for end in seeker.points[[0, -1]]:
-        add_circle(figure, end, seeker.length_m, "the radius")
-    stops = booked[booked["trip_id"].isin(offers["taxi_id"])].groupby("trip_id")
-    routes = {taxi: network.route(*lonlat(rows)[[0, -1]]).points for taxi, rows in stops}
-    for found, name, color in (False, "missed", PALETTE[2]), (True, "found", COMPANION):
-        rows = offers[offers["found"] == found]
-        about = [
-            f"taxi {one.taxi_id}, {name}\nsaves {one.saving:.2f} {money}, with a {one.acceptance:.0%} chance of a yes\n"
-            f"wait {one.wait_s / 60:.1f} min, detour {one.extra_m / 1000:.1f} km"
-            for one in rows.itertuples()
-        ]
-        lines, name = {taxi: routes[taxi] for taxi in rows["taxi_id"]}, f"{name} ({len(rows)})"
-        add_pickable(figure, lines, about, name, color=color, width=2)
-        add_points(figure, [line[0] for line in lines.values()], name, color=color, hover=about)
-    return add_trip(figure, seeker, "seeker", color=SEEKER)
+    """A seeker with the radius round both ends, and the trips that they could share, each with its hover text."""
+    figure = base_map(title, network, around=around)
+    for stop in query.pickup, query.dropoff:
+        add_circle(figure, stop.place, query.radius, "the radius")
+    for name, trips, color in ("missed", missed, PALETTE[2]), ("found", found, COMPANION):
+        lines = [[trip.pickup.place, trip.dropoff.place] for trip in trips]
+        add_lines(figure, lines, f"{name} ({len(lines)})", color=color, width=2, hoverinfo="skip")
+        add_points(figure, [line[0] for line in lines], color=color, hover=list(trips.values()))
+    return add_trip(figure, StraightLines(1).route(query.pickup.place, query.dropoff.place), "seeker", color=SEEKER)
 
 
 def sequences(title: str, km: Mapping[str, Sequence[float]]) -> go.Figure:
@@ -68,7 +59,8 @@ def sequences(title: str, km: Mapping[str, Sequence[float]]) -> go.Figure:
         place = {"row": number // 2 + 1, "col": number % 2 + 1}
         for leg in range(3):
             seeker, companion = (order.index(on) <= leg < order.index(off) for on, off in ("od", "ij"))
-            (name, color), (x, y) = riders[seeker, companion], zip(km[order[leg]], km[order[leg + 1]])
+            name, color = riders[seeker, companion]
+            x, y = zip(km[order[leg]], km[order[leg + 1]])
             line = {"color": color, "width": 4 if name == "both" else 2}
             figure.add_scatter(x=x, y=y, mode="lines", line=line, **legend_once(figure, name), **place)
         x, y = zip(*(km[stop] for stop in "odij"))
@@ -80,45 +72,23 @@ def sequences(title: str, km: Mapping[str, Sequence[float]]) -> go.Figure:
 
 def coverage(title: str, seen: np.ndarray) -> go.Figure:
     """Which pairs of segments have a travel time: by origin and destination, and on the map of origins."""
-    count = len(seen)
-    size, step = round(count**0.5), -(-count // 304)
-    edges = np.arange(0, count, step)
-    blocks = np.array([np.add.reduceat(seen[first : first + step].mean(axis=0), edges) for first in edges])
-    blocks /= np.diff(edges, append=count)
+    size = round(len(seen) ** 0.5)
+    step = size // max(parts for parts in range(1, 5) if size % parts == 0)
+    blocks = seen.reshape(len(seen) // step, step, -1, step).mean(axis=(1, 3))
     subtitles = ["(a) every pair, in blocks", "(b) by origin, on the map"]
     figure = panels(title, subtitles, x=["destination segment", "column, from the west"], y=["origin segment", "row"])
-    figure.add_heatmap(x=edges, y=edges, z=(100 * blocks).round().astype(np.uint8), coloraxis="coloraxis", row=1, col=1)
+    figure.add_heatmap(dx=step, dy=step, z=(100 * blocks).round().astype(np.uint8), coloraxis="coloraxis", row=1, col=1)
     figure.add_heatmap(z=(100 * seen.mean(axis=1)).round(1).reshape(size, size), coloraxis="coloraxis", row=1, col=2)
     bar = {"title": {"text": "pairs seen (%)", "side": "right"}, "thickness": 12}
     return figure.update_layout(coloraxis={"colorscale": "Greys", "cmin": 0, "colorbar": bar}, height=400)
 
 
-def record_steps(title: str, millions: pd.DataFrame) -> go.Figure:
-    """Bars for each step (a column), by kind of cluster and number of clusters (the two levels of the index)."""
-    kinds = millions.index.unique(0)
-    figure = panels(title, [f"clusters by {kind}" for kind in kinds], x="clusters", y="records (millions)")
+def record_steps(title: str, steps: pd.DataFrame) -> go.Figure:
+    """Bars for each step (a column), by kind of pairs and number of clusters (the two levels of the index)."""
+    kinds = steps.index.unique(0)
+    figure = panels(title, [f"pairs: {kind}" for kind in kinds], x="clusters", y="records", log_y=True)
     for column, kind in enumerate(kinds, 1):
-        for (step, values), color in zip(millions.loc[kind].items(), [GREY, *PALETTE]):
-            look = {"marker_color": color, **legend_once(figure, step)}
+        for (step, values), color in zip(steps.loc[kind].items(), [GREY, *PALETTE]):
+            look = {"marker_color": color, **legend_once(figure, step.replace("_", " "))}
             figure.add_bar(x=values.index.astype(str), y=values, row=1, col=column, **look)
     return figure.update_xaxes(type="category")
-
-
-def by_search(title: str, values: Mapping[str, pd.Series]) -> go.Figure:
-    """A panel of bars for each of `values`, which are indexed by method. Whiskers span the seeds."""
-    figure = panels(title, [""] * len(values), x=list(values), y="", height=340)
-    for column, series in enumerate(values.values(), 1):
-        summary = series.groupby(level=0).agg(["mean", "min", "max"]).loc[list(SEARCHES)]
-        whiskers = {"array": summary["max"] - summary["mean"], "arrayminus": summary["mean"] - summary["min"]}
-        names, colors = zip(*SEARCHES.values())
-        look = {"orientation": "h", "marker_color": colors, "error_x": whiskers, "showlegend": False}
-        figure.add_bar(x=summary["mean"], y=names, row=1, col=column, **look)
-    return figure.update_yaxes(autorange="reversed").update_xaxes(nticks=4).update_layout(margin_t=50)
-
-
-def scores(title: str, names: Sequence[str], low: Sequence[float], high: Sequence[float]) -> go.Figure:
-    """Intervals, one under another."""
-    figure = chart(title, x="score", y="", height=260)
-    for name, *interval in zip(names, low, high):
-        figure.add_scatter(x=interval, y=[name, name], line={"color": SEEKER, "width": 4}, showlegend=False)
-    return figure.update_yaxes(autorange="reversed")

@@ -1,16 +1,12 @@
-"""Fares as intervals (equations 1, 2 and 21), and the six travel sequences of a seeker and one booked trip."""
+"""Fares as intervals (equations 1, 2 and 21), and the chance that a companion accepts (equation 20)."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ridekit.checks import InputError, check_choice, check_range
-
-# The seeker rides from o to d, and the companions from i to j.
-ORDERS = {1: "iodj", 2: "iojd", 3: "oidj", 4: "oijd"}
 
 
 @dataclass(frozen=True)
@@ -97,55 +93,3 @@ class Tariff:
         if shared_fare >= fare:
             return 0.0
         return min(self.acceptance_slope * (fare - shared_fare) / fare, 1.0)
-
-
-def sequence_costs(
-    sequence: int, length_m: ArrayLike, *, spread_s: ArrayLike = 0, companions: int = 1, tariff: Tariff | None = None
-) -> tuple[np.ndarray, np.ndarray]:
-    """What the seeker, and each companion, pays in one of section 3.2.1's travel sequences (equations 4 to 15).
-
-    Parameters
-    ----------
-    sequence
-        1 to 4 fix the order of the stops. In 5 the driver chooses it. In 6 the companions are aboard: give the
-        taxi's position as their origin, and the bounds span both orders of drop-off.
-    length_m, spread_s
-        4 x 4 metres, and highest less lowest seconds, between the seeker's origin and destination and the
-        companions' origin and destination, in that order.
-    companions
-        The size of the booked party (the paper's m).
-
-    Returns
-    -------
-    The seeker's lowest and highest fare, and the same for one companion.
-    """
-    check_choice("sequence", sequence, range(1, 7))
-    check_range("companions", companions, 1, whole=True)
-    if np.shape(length_m) != (4, 4) or np.shape(spread_s) not in ((), (4, 4)):
-        raise InputError(f"length_m has shape {np.shape(length_m)} and spread_s {np.shape(spread_s)}. Give 4 x 4.")
-    rates, metres, seconds = tariff or Tariff(), np.asarray(length_m), np.broadcast_to(spread_s, (4, 4))
-
-    def leg(start: str, end: str) -> np.ndarray:
-        pair = "odij".index(start), "odij".index(end)
-        spreads = [seconds[pair]] * 2
-        if rates.waiting_on == "ride":
-            spreads = [metres[pair] * seconds[ride] / max(metres[ride], 1) for ride in ((0, 1), (2, 3))]
-        return np.array([rates.fare(metres[pair], spread) for spread in spreads]) - rates.per_party
-
-    costs = np.array([_split(order, leg, companions) for order in ORDERS.values()])  # order, who, bound
-    if sequence == 5:
-        chosen = np.array([[costs[0, 0, 0], costs[3, 0, 1]], [costs[3, 1, 0], costs[0, 1, 1]]])
-    elif sequence == 6:
-        chosen = np.column_stack([costs[:2, :, 0].min(axis=0), costs[:2, :, 1].max(axis=0)])
-    else:
-        chosen = costs[sequence - 1]
-    return chosen[0] + rates.per_party, chosen[1] + rates.per_party / companions
-
-
-def _split(order: str, leg: Callable[[str, str], np.ndarray], companions: int) -> np.ndarray:
-    """Each leg's fare is split equally among those aboard."""
-    paid = np.zeros((2, 2))
-    for number in range(3):
-        seeker, party = (order.index(on) <= number < order.index(off) for on, off in ("od", "ij"))
-        paid += np.array([[seeker], [party]]) * leg(order[number], order[number + 1]) / (seeker + party * companions)
-    return paid

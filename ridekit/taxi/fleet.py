@@ -1,26 +1,54 @@
 """The TRIPS application layer: a fleet that answers queries, takes bookings and drives them."""
 
-from collections.abc import Sequence
-from functools import lru_cache, partial
-from typing import Any
+import warnings
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from itertools import count
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ridekit.checks import InputError, check_choice, check_range
-from ridekit.city import Network
-from ridekit.taxi.bookings import Bookings
+from ridekit.checks import DataWarning, InputError, check_choice, check_range
+from ridekit.city import Network, Trips, as_points
+from ridekit.city.bounds import in_space
 from ridekit.taxi.fares import Tariff
 from ridekit.taxi.grid import Grid
-from ridekit.taxi.kernels.insertion import Taxis, Terms, arrange, best_offers, taxi_at
-from ridekit.taxi.kernels.status import NODE
-from ridekit.taxi.places import Places
-from ridekit.taxi.preparation import RequestMaker
-from ridekit.taxi.ranking import best_first
-from ridekit.taxi.requests import Candidates, Offer, Request
-from ridekit.taxi.searches import METHODS, Searches
-from ridekit.taxi.snapshot import Snapshot, Trip, one_leg
+from ridekit.taxi.offers import Offer, Pricing
+from ridekit.taxi.plans import Plan
+from ridekit.taxi.requests import Desk, Place, Request
+from ridekit.taxi.schedules import Schedules
 from ridekit.taxi.traffic import TravelTimes
+
+_MOST_LEGS = 300_000  # remembered, at about 300 bytes each
+
+
+class Candidates(NamedTuple):
+    """What a search found, before any ranking."""
+
+    rows: np.ndarray
+    """The taxis, by their row in `Fleet.taxis`, one request after another."""
+    examined: np.ndarray
+    """For each request, the trips under way at its time, to which the search measured distances."""
+
+
+class Snapshot(NamedTuple):
+    """A fleet as plain values. It measures, but decides nothing, and lapses when the fleet changes."""
+
+    schedules: dict[Any, list[Request]]
+    """The trips of every taxi, by id."""
+    plan: Callable[[Any], Plan]
+    """A taxi's status, by id."""
+    leg: Callable[[Place, Place], tuple[float, float]]
+    """Metres and seconds."""
+    spread_s: Callable[[Request, Place, Place], float]
+    """The seconds that a trip is charged for on a leg, in the worst traffic."""
+    grid: Grid | None
+    tariff: Tariff
+
+    def query(self, request: Request) -> Request:
+        """A request as a trip of the schedules, which it already is."""
+        return request
 
 
 class Fleet:
@@ -46,14 +74,12 @@ class Fleet:
     tariff
         The fares, and the constant of equation 20.
     grid
-        The segments. The default is the grid of `travel_times`, or one laid over the network or the first trips.
-        Trips may lie outside it.
-    clusters
-        The object clusters that the taxis are dealt into. It changes no answer.
+        The segments, which only a `snapshot` needs. The default is the grid of `travel_times`, or one laid over the
+        first trips. The outermost segments take what lies beyond it.
     carpool
         A taxi's first trip is its driver's: seekers get in after it starts, and out before it ends.
     open_order
-        Sequence 5: where the windows allow several orders of the stops, quote savings that span them all.
+        Sequence 5: where the windows allow several orders of the stops, quote by equations 12 to 15.
     """
 
     def __init__(
@@ -67,52 +93,35 @@ class Fleet:
         max_delay_s: float = 900,
         tariff: Tariff | None = None,
         grid: Grid | None = None,
-        clusters: int = 1,
         carpool: bool = False,
         open_order: bool = False,
     ) -> None:
         if not isinstance(network, Network):
             raise InputError(f"network is {network!r:.60}. Give rk.read_network(...) or rk.StraightLines().")
-        kinds = {"travel_times": (travel_times, TravelTimes), "tariff": (tariff, Tariff), "grid": (grid, Grid)}
-        for name, (value, kind) in kinds.items():
-            if value is not None and not isinstance(value, kind):
-                raise InputError(f"{name} is a {type(value).__name__}. Give an rk.taxi.{kind.__name__}, or None.")
+        for value, kind in (travel_times, TravelTimes), (tariff, Tariff), (grid, Grid):
+            if not isinstance(value, kind | None):
+                raise InputError(f"Got a {type(value).__name__} in place of an rk.taxi.{kind.__name__}, or None.")
         check_range("seats", seats, 1, 1e6, whole=True)
-        check_range("clusters", clusters, 1, 1000, whole=True)
-        self.network, self.seats = network, int(seats)
+        self.network = network
+        self.seats = int(seats)
         self.tariff = tariff or Tariff()
-        self._terms = Terms.of(self.tariff, carpool=carpool, open_order=open_order)
-        self._places = Places(network, travel_times)
-        self._searches = Searches(network, grid or (travel_times.grid if travel_times else None), int(clusters))
-        self._maker = RequestMaker(self._places, self._searches)
-        self._books = Bookings(self._places, self._searches)
-        self._schedules = self._books.schedules
-        self._plain_trips: list[Trip] = []
-        self._leg = lru_cache(100_000)(partial(one_leg, self._places))
+        self._numbers = count(1)
+        self._desk = desk = Desk(network, travel_times, grid)
+        self._books = Schedules(network)
+        leg_spread_s = lru_cache(10_000)(lambda start, end: desk.spread_s(start, end).item())
+        self._pricing = Pricing(self.tariff, self._books.legs, leg_spread_s, carpool, open_order)
         if trips is not None:
-            requests, checked = self._maker.many(trips, max_wait_s, max_delay_s)
-            if requests:
-                self._books.load(requests, checked, self.seats)
+            self._load(*desk.from_table(trips, max_wait_s, max_delay_s))
 
     def __repr__(self) -> str:
-        return f"Fleet({len(self._books.taxi_ids):,} taxis, {len(self._searches):,} scheduled trips)"
+        return f"Fleet({len(self._books.ids):,} taxis, {sum(map(len, self._books.trips.values())):,} scheduled trips)"
 
     def search(
-        self,
-        origin: Any,
-        destination: Any,
-        *,
-        time: Any,
-        max_wait_s: float = 600,
-        max_delay_s: float = 900,
-        method: str = "ipfs",
-        party_size: int = 1,
-        use_acceptance: bool = True,
-        depth: int = 3,
+        self, origin: Any, destination: Any, *, method: str = "ipfs", use_acceptance: bool = True, **query: Any
     ) -> pd.DataFrame:
         """The taxis that a seeker could share to everyone's benefit, best first.
 
-        It is `request`, `candidates` and `rank` in one, and takes their options.
+        It is `request`, `candidates` and `rank` in one, and takes their options, of which `time` is required.
 
         Returns
         -------
@@ -121,10 +130,10 @@ class Fleet:
         the saving at the highest fares. `acceptance` is the chance that all companions agree. `extra_m` is added to
         the taxi's route, `wait_s` and `delay_s` are the seeker's, and `sequence` is the paper's number for the order.
         """
-        request = self._maker.one(None, origin, destination, time, party_size, max_wait_s, max_delay_s)
-        found = self.candidates([request], method=method)
-        offers = self.rank(request, found.rows, use_acceptance=use_acceptance, depth=depth)
-        return pd.DataFrame(offers, columns=Offer._fields).astype(dict.fromkeys(Offer._fields[1:-1], float))
+        request = self.request(origin, destination, **query)
+        offers = self.rank(request, self.candidates([request], method=method).rows, use_acceptance=use_acceptance)
+        table = pd.DataFrame([offer[:-1] for offer in offers], columns=Offer._fields[:-1])
+        return table if offers else table.astype(float)
 
     def request(
         self,
@@ -140,57 +149,44 @@ class Fleet:
         """A query (Definition 2).
 
         The pickup window runs for `max_wait_s` from `time`. The drop-off window runs for `max_delay_s` from when a
-        direct ride at `time` would arrive, so the delay includes the wait. A trip with no id gets a number.
+        direct ride at `time` would arrive, so the delay includes the wait. A trip with no id gets one.
         """
-        return self._maker.one(trip_id, origin, destination, time, party_size, max_wait_s, max_delay_s)
+        check_range("party_size", party_size, 1, 1e6, whole=True)
+        points = np.concatenate([as_points(origin, "origin"), as_points(destination, "destination")])
+        if len(points) != 2:
+            raise InputError(f"Got {len(points)} points for an origin and a destination. For many, use requests().")
+        early, late = np.full((2, 1, 2), np.nan)
+        early[0, 0] = self._desk.clock.second(time)
+        who = [f"request {next(self._numbers)}" if trip_id is None else trip_id], [None], [party_size]
+        return self._desk.requests(who, points, early, late, max_wait_s, max_delay_s)[0]
 
     def requests(self, trips: pd.DataFrame, *, max_wait_s: Any = 600, max_delay_s: Any = 900) -> list[Request]:
         """A `request` for each trip of a table, in its order. Each limit is one number, or one for each trip."""
-        return self._maker.many(trips, max_wait_s, max_delay_s)[0]
+        return self._desk.from_table(trips, max_wait_s, max_delay_s)[0]
 
     def candidates(self, requests: Sequence[Request], *, method: str = "ipfs") -> Candidates:
-        """The search alone: for each request, the taxis worth ranking, and the schedule entries examined.
+        """The search alone: the taxis worth ranking.
 
-        `method` is ``is``, ``ds``, ``fs``, ``ipfs`` (indexed by segment and time), ``ipfs_space`` (by segment
-        alone), ``ipfs_printed`` (which measures from the middle of a trip's segment, as Algorithm 2 does) or ``exact``,
-        which misses no taxi that could share.
+        `method` is ``ipfs`` or ``fs``, which both keep those within Theorem 3.1's radius, or ``exact``, which misses no
+        taxi that could share.
         """
-        check_choice("method", method, METHODS)
-        rows = [np.empty(0, np.int64)]
-        ends = np.zeros(len(requests), np.int64)
-        examined = np.zeros(len(requests), np.int64)
-        for number, request in enumerate(requests):
-            self._maker.check(request)
-            taxis, examined[number] = self._searches.search(request, method)
-            ends[number] = len(taxis)
-            rows.append(taxis)
-        return Candidates(np.concatenate(rows), ends.cumsum(), examined)
+        check_choice("method", method, ["ipfs", "fs", "exact"])
+        for request in requests:
+            self._desk.check(request)
+        search = self._books.could_share if method == "exact" else self._books.within_radius
+        rows = np.concatenate([np.empty(0, int), *map(search, requests)])
+        return Candidates(rows, np.array([len(self._books.under_way(request)[1]) for request in requests]))
 
-    def rank(
-        self, request: Request, rows: np.ndarray | None = None, *, use_acceptance: bool = True, depth: int = 3
-    ) -> list[Offer]:
-        """RANK (Algorithm 3): the offers of the taxis in `rows` (default: all), best first.
+    def rank(self, request: Request, rows: np.ndarray | None = None, *, use_acceptance: bool = True) -> list[Offer]:
+        """RANK (Algorithm 3): the offers of the taxis in `rows` (default: all), the likeliest to be accepted first.
 
-        An offer's score is its interval of saving, times its acceptance if `use_acceptance`. `depth` limits the
-        tree of possible orders; see `rank_intervals`.
+        Ties, or all without `use_acceptance`, go by the middle of the interval of saving.
         """
-        check_range("depth", depth, 0, whole=True)
-        rows = np.arange(len(self._books.taxi_ids)) if rows is None else np.sort(rows)
-        if len(rows) and not 0 <= rows[0] <= rows[-1] < len(self._books.taxi_ids):
-            raise InputError(f"rows runs from {rows[0]} to {rows[-1]}, beyond {self}. Take them from candidates().")
-        self._maker.check(request)
-        if not len(rows):
-            return []
-        offers = best_offers(self._taxis_for(request, rows), request.stops, self._terms, self._maker.traffic)
-        if len(offers) > 1:
-            weight = offers["acceptance"] if use_acceptance else 1.0
-            offers = offers[best_first(offers["saving_low"] * weight, offers["saving_high"] * weight, int(depth))]
-        start, _ = request.period
-        arrival = start + request.duration_s
-        return [
-            Offer._make((self._books.taxi_ids[rows[row]], *amounts, pickup_s - start, dropoff_s - arrival, sequence))
-            for *amounts, pickup_s, dropoff_s, row, sequence, _, _ in offers.tolist()
-        ]
+        self._desk.check(request)
+        taxis = self._books.could_share(request)
+        offers = self._offers(request, taxis if rows is None else np.intersect1d(taxis, rows))
+        offers.sort(key=lambda offer: -round(offer.saving_low + offer.saving_high, 6))
+        return sorted(offers, key=lambda offer: -round(offer.acceptance, 9)) if use_acceptance else offers
 
     def book(self, request: Request, taxi_id: Any, *, after: tuple[int, int] | None = None) -> None:
         """Give a request to a taxi: the ride that it offers or, if it is idle, a ride alone.
@@ -198,62 +194,66 @@ class Fleet:
         `after` sets the order instead, whoever gains: how many of the taxi's stops come before the pickup, and how
         many before the drop-off.
         """
-        self._maker.check(request)
-        trip, taxi = self._books.named(request), self._books.taxi_rows.get(taxi_id)
-        if taxi is None:
+        self._check_new(request)
+        if taxi_id not in self._books.rows:
             raise InputError(f"The fleet has no taxi {taxi_id!r}. Take a taxi_id from search(), or add() a new one.")
-        if self._schedules.taxis.all[taxi]["next"] < 0:
-            self._books.hire(trip, taxi)
-        else:
-            self._books.join(trip, taxi, self._new_plan(request, taxi, after))
-
-    def add(self, request: Request, *, taxi_id: Any = None, seats: int | None = None) -> None:
-        """A new taxi, at a request's origin, that carries it. It holds `seats` in all, and is named after the trip."""
-        self._maker.check(request)
-        trip, seats = self._books.named(request), self.seats if seats is None else seats
-        check_range("seats", seats, int(request.stops["boards"][0]), 1e6, whole=True)
-        self._books.start(trip, trip.trip_id if taxi_id is None else taxi_id, seats)
-
-    def add_idle(self, points: Any, *, taxi_ids: Sequence[Any] | None = None) -> None:
-        """Empty taxis, waiting at `points`. By default they are named ``taxi 1``, ``taxi 2`` and so on."""
-        stops, first = self.network.snap(points), len(self._books.taxi_ids) + 1
-        names = [f"taxi {first + number}" for number in range(len(stops))] if taxi_ids is None else list(taxi_ids)
-        if len(names) != len(stops):
-            raise InputError(f"Got {len(names):,} taxi_ids for {len(stops):,} points. Give one for each.")
-        self._books.add_taxis(names, self._places.add(stops) + np.arange(len(stops)), self.seats)
+        taxi = self._books.rows[taxi_id]
+        plan = self._books.status(taxi)
+        if after is None and plan.stops:
+            offers = self._offers(request, [taxi])
+            if not offers:
+                raise InputError(
+                    f"Taxi {taxi_id!r} cannot take {request} in time and to everyone's benefit. "
+                    "Search again: offers lapse when the fleet changes."
+                )
+            after = offers[0].after
+        on, off = after or (0, 0)
+        check_range("after[1]", off, 0, len(plan.stops), whole=True)
+        check_range("after[0]", on, 0, off, whole=True)
+        if not self._try(request, taxi, plan.including(request, int(on), int(off))):
+            raise InputError(
+                f"In taxi {taxi_id!r}, {request} breaks a window or lacks seats. Try another taxi or order."
+            )
 
     def book_idle(self, request: Request) -> Any:
         """Book the idle taxi nearest as the crow flies, and return its id; None if there is none, or it is too far."""
-        self._maker.check(request)
-        trip = self._books.named(request)
-        taxi = self._schedules.nearest_idle(request.stops[0])
-        if taxi < 0:
-            return None
-        try:
-            self._books.hire(trip, taxi)
-        except InputError:
-            return None
-        return self._books.taxi_ids[taxi]
+        self._check_new(request)
+        taxi = self._books.nearest_idle(request)
+        if taxi is not None and self._try(request, taxi, self._books.status(taxi).followed_by(request)):
+            return self._books.ids[taxi]
+        return None
+
+    def add(self, request: Request, *, taxi_id: Any = None, seats: int | None = None) -> None:
+        """A new taxi, at a request's origin, that carries it. It holds `seats` in all, and is named after the trip."""
+        self._check_new(request)
+        seats = self.seats if seats is None else seats
+        check_range("seats", seats, request.party, 1e6, whole=True)
+        plan = Plan(request.pickup.place, self._books.now, seats, frozenset(), [request.pickup, request.dropoff])
+        if not plan.kept(self._books.legs):
+            raise InputError(f"Even a new taxi would be late for {request}. Allow a longer wait and delay.")
+        name = request.trip_id if taxi_id is None else taxi_id
+        self._books.book(self._books.add_taxi(name, plan.place, request.origin, seats), [request], plan)
+
+    def add_idle(self, points: Any) -> None:
+        """Empty taxis, waiting at `points`. They are named ``taxi 1``, ``taxi 2`` and so on."""
+        places = self.network.snap(points).points
+        for place, xyz in zip(places.tolist(), in_space(places).tolist()):
+            self._books.add_taxi(f"taxi {len(self._books.ids) + 1}", tuple(place), xyz, self.seats)
 
     def advance(self, time: Any) -> None:
-        """Drive until `time`. Finished trips leave the index, and their taxis wait where they stop."""
-        now = self._maker.clock.second(time)
-        if now < self._schedules.now:
-            raise InputError(f"{time} is {self._schedules.now - now:g} s before the fleet's clock. Advance in order.")
-        for trip in self._schedules.advance(now):
-            self._searches.remove(trip)
+        """Drive until `time`. Finished trips leave the schedules, and their taxis wait where they stop."""
+        now = self._desk.clock.second(time)
+        if now < self._books.now:
+            raise InputError(f"{time} is {self._books.now - now:g} s before the fleet's clock. Advance in order.")
+        self._books.advance(now)
 
     def taxis(self) -> pd.DataFrame:
-        """Each taxi's status (Definition 1): `taxi_id`, `lon`, `lat`, `time`, `seats`, `aboard` and `stops` to make.
-
-        The position is where the taxi can next change course, and `time` is when; missing before the first `advance`.
-        """
-        nodes, bounds = self._schedules.status(np.arange(len(self._books.taxi_ids)))
-        here = nodes[bounds[:-1]]
-        lon, lat = self._places.all_points[here["place"]].T
-        time = self._maker.clock.times(np.where(np.isfinite(here["time"]), here["time"], np.nan))
-        load = {"seats": self._schedules.taxis.all["seats"], "aboard": here["boards"], "stops": np.diff(bounds) - 1}
-        return pd.DataFrame({"taxi_id": self._books.taxi_ids, "lon": lon, "lat": lat, "time": time, **load})
+        """Each taxi's status (Definition 1): `taxi_id`, `lon`, `lat`, `seats`, people `aboard` and `stops` to make."""
+        rows = []
+        for taxi, name in enumerate(self._books.ids):
+            plan = self._books.status(taxi)
+            rows.append((name, *plan.place, plan.seats, sum(trip.party for trip in plan.aboard), len(plan.stops)))
+        return pd.DataFrame(rows, columns=["taxi_id", "lon", "lat", "seats", "aboard", "stops"])
 
     def stops(self) -> pd.DataFrame:
         """Every taxi's stops, made and planned, in order.
@@ -261,52 +261,60 @@ class Fleet:
         The columns are `taxi_id`, `trip_id`, `kind`, `lon`, `lat`, `time`, `leg_m` (driven to get here), `aboard`
         (on leaving) and `done`. `kind` is ``pickup``, ``dropoff`` or ``turn``: where a taxi changed course.
         """
-        table = self._schedules.table()
-        stop, (lon, lat) = table["stop"].to_numpy(), self._places.all_points[table["place"]].T
-        trip_ids = [*self._books.trip_rows, None]
-        return pd.DataFrame(
-            {
-                "taxi_id": [self._books.taxi_ids[taxi] for taxi in table["taxi"].tolist()],
-                "trip_id": pd.Series([trip_ids[trip] for trip in (stop // 2).tolist()], dtype=object),
-                "kind": np.where(stop < 0, "turn", np.where(stop % 2, "dropoff", "pickup")),
-                "lon": lon,
-                "lat": lat,
-                "time": self._maker.clock.times(table["time"].to_numpy()),
-                **{name: table[name] for name in ("leg_m", "aboard", "done")},
-            }
-        )
+        rows = []
+        for name, made, plan in zip(self._books.ids, self._books.made, self._books.plans):
+            rows += [(name, *row, True) for row in made] + [(name, *row, False) for row in self._books.planned(plan)]
+        columns = ["taxi_id", "trip_id", "kind", "lon", "lat", "time", "leg_m", "aboard", "done"]
+        table = pd.DataFrame(rows, columns=columns)
+        table["trip_id"] = pd.Series([row[1] for row in rows], dtype=object)  # so that a turn leaves ids as they are
+        return table.assign(time=self._desk.clock.times(table["time"].to_numpy(float)), aboard=table["aboard"].cumsum())
 
     def snapshot(self) -> Snapshot:
         """The schedules as plain Python values, for a search or a ranking of your own."""
-        grid = self._searches.grid
-        trips = self._plain_trips
-        trips += [Trip(request, grid) for request in self._books.requests[len(trips) :]]
-        schedules: dict[Any, list[Trip]] = {taxi_id: [] for taxi_id in self._books.taxi_ids}
-        for cluster in self._searches.clusters:
-            for row, taxi in zip(cluster.rows.tolist(), self._searches.trips.taxi[cluster.rows].tolist()):
-                schedules[self._books.taxi_ids[taxi]].append(trips[row])
-        state = self._schedules, self._books.taxi_rows, trips, self._maker.traffic
-        return Snapshot(schedules, grid, self.tariff, self._terms.open_order, self._leg, *state)
+        books = self._books
+        measures = lambda name: books.status(books.rows[name]), lambda *ends: books.legs[ends], self._pricing.spread_s
+        return Snapshot(books.trips, *measures, self._desk.grid, self.tariff)
 
-    def _taxis_for(self, request: Request, rows: np.ndarray) -> Taxis:
-        nodes, bounds = self._schedules.status(rows.astype(np.int64))
-        legs = self._places.between(request.stops["place"], nodes["place"])
-        return Taxis(nodes, self._schedules.taxis.all["seats"][rows], legs, bounds)
+    def _check_new(self, request: Request) -> None:
+        self._desk.check(request)
+        self._books.check_new(request)
 
-    def _new_plan(self, request: Request, taxi: int, after: tuple[int, int] | None) -> np.ndarray:
-        taxis = self._taxis_for(request, np.array([taxi]))
-        if after is None:
-            offers = best_offers(taxis, request.stops, self._terms, self._maker.traffic)
-            if not len(offers):
-                raise InputError(
-                    f"Taxi {self._books.taxi_ids[taxi]!r} cannot take {request} in time and to everyone's benefit. "
-                    "Search again: offers lapse when the fleet changes."
-                )
-            after = offers[["on", "off"]].item()
-        on, off = after
-        check_range("after[1]", off, 0, len(taxis.nodes) - 1, whole=True)
-        check_range("after[0]", on, 0, off, whole=True)
-        plan = np.empty(len(taxis.nodes) + 2, NODE)
-        if not arrange(taxi_at(taxis, 0), request.stops, int(on), int(off), plan):
-            raise InputError(f"With after={after}, {request} breaks a window or overfills the taxi. Try another order.")
-        return plan
+    def _try(self, request: Request, taxi: int, plan: Plan) -> bool:
+        self._books.legs.measure(plan.legs())
+        kept = bool(plan.kept(self._books.legs))
+        if kept:
+            self._books.book(taxi, [request], plan)
+        return kept
+
+    def _offers(self, request: Request, taxis: Any) -> list[Offer]:
+        if len(self._books.legs) > _MOST_LEGS:
+            self._books.legs.clear()
+        plans = {self._books.ids[taxi]: self._books.status(taxi) for taxi in taxis}
+        orders = {name: self._pricing.orders(request, plan) for name, plan in plans.items()}
+        tried = (one for name, plan in plans.items() for one in [plan.followed_by(request), *orders[name].values()])
+        self._books.legs.measure({leg for plan in tried for leg in plan.legs()})
+        return list(filter(None, (self._pricing.best(request, name, plans[name], orders[name]) for name in plans)))
+
+    def _load(self, requests: list[Request], trips: Trips) -> None:
+        named = trips.starts.reindex(columns=["taxi_id"])["taxi_id"].to_numpy(object, na_value=None)
+        seats = trips.party_size() + trips.seats(np.maximum(self.seats - trips.party_size(), 0))
+        seats_for = dict(zip(requests, seats.tolist()))
+        schedules: dict[Any, list[Request]] = {}
+        for name, trip in zip(named, requests):
+            schedules.setdefault(trip.trip_id if name is None else name, []).append(trip)
+        plans = []
+        for own in schedules.values():
+            stops = sorted((stop for trip in own for stop in (trip.pickup, trip.dropoff)), key=lambda stop: stop.early)
+            plans.append(
+                Plan(stops[0].place, self._books.now, max(seats_for[trip] for trip in own), frozenset(), stops)
+            )
+        self._books.legs.measure(leg for plan in plans for leg in plan.legs())
+        for (name, own), plan in zip(schedules.items(), plans):
+            self._books.book(self._books.add_taxi(name, plan.place, own[0].origin, plan.seats), own, plan)
+        if broken := sum(not plan.kept(self._books.legs) for plan in plans):
+            warnings.warn(
+                f"{broken:,} of {len(plans):,} taxis cannot keep to their trips' windows or seats. "
+                "They take no seeker until that stop is behind them.",
+                DataWarning,
+                stacklevel=3,
+            )

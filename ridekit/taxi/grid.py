@@ -8,6 +8,7 @@ import numpy as np
 
 from ridekit.checks import InputError, check_range
 from ridekit.city import Plane, as_points
+from ridekit.city.bounds import in_space
 
 MAX_SIZE = 128  # travel times take 4 bytes for each pair of segments: 1 GB at this size
 
@@ -43,43 +44,35 @@ class Grid:
         return cls(west, south, east, north, size)
 
     @cached_property
-    def plane(self) -> Plane:
-        """Metres from the middle of the box."""
-        return Plane((self.west + self.east) / 2, (self.south + self.north) / 2)
-
-    @cached_property
-    def extent_m(self) -> tuple[float, float]:
-        """The box's width and height."""
-        return (self.east - self.west) * self.plane.scale[0], (self.north - self.south) * self.plane.scale[1]
-
-    def segments(self, points: np.ndarray) -> np.ndarray:
-        """The segment of each (lon, lat) point; -1 outside the box."""
-        column = np.floor((points[:, 0] - self.west) / (self.east - self.west) * self.size)
-        row = np.floor((points[:, 1] - self.south) / (self.north - self.south) * self.size)
-        inside = (column >= 0) & (column < self.size) & (row >= 0) & (row < self.size)
-        return np.where(inside, row * self.size + column, -1).astype(np.int32)
-
-    @cached_property
     def segment_m(self) -> tuple[float, float]:
         """A segment's width and height."""
-        return self.extent_m[0] / self.size, self.extent_m[1] / self.size
+        east_m, north_m = Plane(0, (self.south + self.north) / 2).scale
+        return (self.east - self.west) * east_m / self.size, (self.north - self.south) * north_m / self.size
 
-    def segment_at(self, xy: tuple[float, float]) -> tuple[int, int]:
-        """The column and row of a point of `plane`. The outermost segments take what lies beyond the box."""
-        x, y = xy
-        width, height = self.extent_m
-        column = x * (self.size / width) + self.size / 2
-        row = y * (self.size / height) + self.size / 2
-        return int(min(max(column, 0), self.size - 1)), int(min(max(row, 0), self.size - 1))
-
-    def centre(self, segment: Any) -> tuple[float, float]:
-        """The middle of the segment in a column and row, as a point of `plane`."""
-        column, row = segment
-        width, height = self.segment_m
-        return (column + 0.5 - self.size / 2) * width, (row + 0.5 - self.size / 2) * height
-
+    @cached_property
     def centres(self) -> np.ndarray:
         """The middle of every segment, as (lon, lat)."""
         row, column = np.divmod(np.arange(self.size**2), self.size)
         shares = (np.column_stack([column, row]) + 0.5) / self.size
         return (self.west, self.south) + shares * (self.east - self.west, self.north - self.south)
+
+    @cached_property
+    def _centres_m(self) -> list[tuple[float, ...]]:
+        return list(map(tuple, in_space(self.centres).tolist()))  # `math.dist` would copy a list at every call
+
+    def centre(self, segment: tuple[int, int]) -> tuple[float, ...]:
+        """The middle of the segment in a column and row, in metres as the ends of a trip are."""
+        column, row = segment
+        return self._centres_m[row * self.size + column]
+
+    def columns_and_rows(self, points: np.ndarray) -> np.ndarray:
+        """Of each (lon, lat) point, 2 x n. Beyond the box they are below 0, or `size` and more."""
+        column = (points[:, 0] - self.west) / (self.east - self.west) * self.size
+        row = (points[:, 1] - self.south) / (self.north - self.south) * self.size
+        return np.floor([column, row])
+
+    def segments(self, points: np.ndarray) -> np.ndarray:
+        """The segment of each (lon, lat) point; -1 outside the box."""
+        column, row = self.columns_and_rows(points)
+        inside = (column >= 0) & (column < self.size) & (row >= 0) & (row < self.size)
+        return np.where(inside, row * self.size + column, -1).astype(np.int32)

@@ -1,7 +1,5 @@
 """Cleaning taxi logs (section 5.1.1 and Table 2)."""
 
-import copy
-
 import numpy as np
 import pandas as pd
 
@@ -18,7 +16,7 @@ class Logs:
     """Taxi logs on a grid, cut into runs: stretches in which a taxi keeps moving at a believable speed.
 
     Each record's speed is the straight line from the taxi's last record over the time since. A step under 1 km/h
-    (Table 2's stopped), or of `max_speed_kph` or more, ends a run.
+    (Table 2's stopped), or of 90 km/h or more, ends a run.
 
     Parameters
     ----------
@@ -26,8 +24,6 @@ class Logs:
         A tracks table, in any order, with a track for each taxi.
     grid
         The area of interest. Records outside it are left out.
-    max_speed_kph
-        By default only Table 2's high-probability class counts as driving.
 
     Attributes
     ----------
@@ -38,11 +34,10 @@ class Logs:
         The median speed of the steps that count as driving, as the crow flies.
     """
 
-    def __init__(self, tracks: pd.DataFrame, grid: Grid, *, max_speed_kph: float = 90) -> None:
+    def __init__(self, tracks: pd.DataFrame, grid: Grid) -> None:
         check_table(tracks[:0] if isinstance(tracks, pd.DataFrame) else tracks, "tracks")  # a wild point is `outside`
         if not isinstance(grid, Grid):
             raise InputError(f"grid is {grid!r:.60}. Give rk.taxi.Grid(west, south, east, north).")
-        check_range("max_speed_kph", max_speed_kph, SPEED_EDGES_KPH[0], above=True)
         if not pd.api.types.is_datetime64_any_dtype(tracks["time"]) or tracks["time"].isna().any():
             raise InputError("tracks has a time that is missing or is not a date. Pass it through rk.read_tracks.")
         taxi, ids = pd.factorize(tracks["track_id"], use_na_sentinel=False)
@@ -65,25 +60,20 @@ class Logs:
         for name, low, high in zip(SPEED_CLASSES, [0, *SPEED_EDGES_KPH], [*SPEED_EDGES_KPH, np.inf]):
             self._count(name, (speed_kph >= low) & (speed_kph < high))
         self._stopped = speed_kph < SPEED_EDGES_KPH[0]
-        self._moving = (speed_kph >= SPEED_EDGES_KPH[0]) & (speed_kph < max_speed_kph)
+        self._moving = (speed_kph >= SPEED_EDGES_KPH[0]) & (speed_kph < SPEED_EDGES_KPH[1])
         self.speed_kph = float(np.median(speed_kph[self._moving])) if self._moving.any() else np.nan
 
-    @property
-    def runs(self) -> np.ndarray:
-        """Each run's first record, and the one after its last."""
-        return np.flatnonzero(np.diff(self._moving, append=False)).reshape(-1, 2) + (0, 1)
-
-    def paired(self, pairs: str) -> tuple[np.ndarray | slice, np.ndarray]:
-        """The records that pair up, and where among them each group starts and ends.
+    def paired(self, pairs: str) -> tuple[np.ndarray, np.ndarray]:
+        """The records that pair up, and the edges between their groups, from 0 to the number of records.
 
         A group is one of the ``"runs"``, or a taxi's whole ``"trajectory"`` less its stopped records.
         """
         check_choice("pairs", pairs, ["runs", "trajectory"])
         if pairs == "runs":
-            return slice(None), self.runs
-        kept = ~self._stopped
-        edges = np.flatnonzero(np.diff(self.taxi[kept], prepend=-1, append=-1))
-        return kept, np.column_stack([edges[:-1], edges[1:]])
+            in_run = self._moving | np.roll(self._moving, -1)
+            return np.flatnonzero(in_run), np.append(np.flatnonzero(~self._moving[in_run]), in_run.sum())
+        rows = np.flatnonzero(~self._stopped)
+        return rows, np.flatnonzero(np.diff(self.taxi[rows], prepend=-1, append=-1))
 
     def trips(self, *, min_m: float = 1000, max_s: float = 3600) -> pd.DataFrame:
         """The runs as a trips table: those whose ends are at least `min_m` apart, and that take at most `max_s`.
@@ -92,19 +82,12 @@ class Logs:
         """
         check_range("min_m", min_m, 0)
         check_range("max_s", max_s, 0)
-        ends = self.runs - (0, 1)
+        ends = np.flatnonzero(np.diff(self._moving, append=False)).reshape(-1, 2)
         far = haversine_m(*self.points[ends.T]) >= min_m
         rows = ends[far & (np.diff(self.seconds[ends])[:, 0] <= max_s)].ravel()
         (trip, stop), (lon, lat) = np.divmod(np.arange(len(rows)), 2), self.points[rows].T
         time = self.start + pd.to_timedelta(np.where(stop, np.nan, self.seconds[rows]), unit="s")
         return pd.DataFrame({"trip_id": trip, "stop": stop, "lon": lon, "lat": lat, "time": time})
-
-    def in_strips(self, strips: int) -> "Logs":
-        """The logs as clusters by location would hold them: a run ends where it leaves a north-south strip."""
-        check_range("strips", strips, 1, self.grid.size, whole=True)
-        strip, cut = self.segment % self.grid.size * int(strips) // self.grid.size, copy.copy(self)
-        cut._moving = self._moving & (np.diff(strip, prepend=strip[:1]) == 0)
-        return cut
 
     def _keep(self, rows: np.ndarray) -> None:
         for name in "taxi", "seconds", "points", "segment":

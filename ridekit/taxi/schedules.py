@@ -1,115 +1,146 @@
-"""Taxi status (Definition 1): where each taxi is, who is aboard, and the stops that it still has to make."""
+"""A fleet's books: each taxi's plan and trips, with the arrays that the searches read."""
 
-import heapq
 import math
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from ridekit.checks import InputError
+from ridekit.city import RoadNetwork
+from ridekit.city.bounds import chord_m
 from ridekit.growing import Rows
-from ridekit.taxi.kernels.status import STOP, TAXI, TURN_EVERY_S, nearest_idle, status
-from ridekit.taxi.places import Places
+from ridekit.taxi.plans import Legs, Plan
+from ridekit.taxi.requests import EARLY, LATE, XYZ, Place, Request
+
+SEATS, DUE = 3, 4
+"""The columns of a taxi's row, after `XYZ`. `DUE` is the time of its next stop, and infinite while it is idle."""
+_ROUNDING_S = 1
 
 
 class Schedules:
-    def __init__(self, places: Places) -> None:
-        self.places = places
-        self.taxis = Rows(TAXI)
-        self.stops = Rows(STOP)
+    """A taxi goes by its row. Its plan starts where it last stopped or turned."""
+
+    def __init__(self, network: Any) -> None:
         self.now = -math.inf
-        self.done: list[tuple[int, int, int, float, float]] = []  # taxi, stop (-1: a turn), place, time, leg_m
-        self._due: list[tuple[float, int]] = []
+        self.legs = Legs(network)
+        self.ids: list[Any] = []
+        self.rows: dict[Any, int] = {}
+        self.plans: list[Plan] = []
+        self.trips: dict[Any, list[Request]] = {}
+        self.made: list[list[tuple[Any, ...]]] = []
+        """For each taxi, its rows of `Fleet.stops` so far."""
+        self._taxis = Rows(float, (5,))
+        self._trip_rows: dict[Any, int] = {}
+        self._ends = Rows(float, (2, 5))
+        self._owners = Rows(int)
+        self._route = lru_cache(10_000)(network.route)
+        self._least_ms = network.bounds[1] if isinstance(network, RoadNetwork) else network.lookup((0, 0)).least_ms
 
-    def add_taxis(self, places: np.ndarray, seats: np.ndarray | int) -> int:
-        taxis = np.zeros(len(places), TAXI)
-        taxis["place"] = places
-        taxis["seats"] = seats
-        taxis["next"] = taxis["waypoints"] = -1
-        taxis["time"] = self.now
-        return self.taxis.extend(taxis)
+    def add_taxi(self, name: Any, place: Place, xyz: Any, seats: int) -> int:
+        if name in self.rows:
+            raise InputError(f"There would be two taxis named {name!r}. Give each its own taxi_id.")
+        self.rows[name] = len(self.ids)
+        self.ids.append(name)
+        self.plans.append(Plan(place, self.now, seats, frozenset(), []))
+        self.trips[name] = []
+        self.made.append([])
+        return self._taxis.extend([(*xyz, seats, math.inf)])
 
-    def add_stops(self, nodes: np.ndarray) -> int:
-        stops = np.zeros(len(nodes), STOP)
-        for name in "place", "boards", "early", "late", "spread":
-            stops[name] = nodes[name]
-        return self.stops.extend(stops)
+    def check_new(self, trip: Request) -> None:
+        if trip.trip_id in self._trip_rows:
+            raise InputError(f"Trip {trip.trip_id!r} is booked already. Give each request its own trip_id.")
 
-    def plan(self, taxi: int, stops: np.ndarray, leg_m: np.ndarray, leg_s: np.ndarray) -> None:
-        """Give a taxi its stops in order, each as early as it can be made."""
-        order = stops.tolist()
-        state = self.taxis.all[taxi]
-        state["next"] = order[0]
-        time = float(state["time"])
-        for number, following, metres, seconds in zip(order, [*order[1:], -1], leg_m.tolist(), leg_s.tolist()):
-            stop = self.stops.all[number]
-            time = max(time + seconds, float(stop["early"]))
-            stop["time"] = time
-            stop["leg_m"], stop["leg_s"] = metres, seconds
-            stop["next"] = following
-        heapq.heappush(self._due, (float(self.stops.all[order[0]]["time"]), taxi))
+    def book(self, taxi: int, trips: list[Request], plan: Plan) -> None:
+        """Give a taxi some new `trips`, and the `plan` that serves them from its `status`."""
+        for trip in trips:
+            self._trip_rows[trip.trip_id] = self._ends.extend([trip.ends])
+            self._owners.extend([taxi])
+        self.trips[self.ids[taxi]] += trips
+        old = self.plans[taxi]
+        if old.stops and old.stops[0] is plan.stops[0]:  # it keeps to the whole of the leg that it is on
+            plan = old._replace(stops=plan.stops)
+        elif old.place != plan.place:
+            target = old.stops[0].place
+            driven_m = self.legs[old.place, target][0] - self.legs[plan.place, target][0]
+            self.made[taxi].append((None, "turn", *plan.place, plan.time, driven_m, 0))
+        self._follow(taxi, plan)
 
-    def turn(self, taxi: int, position: np.void) -> None:
-        """Have a taxi set out anew from its `position`."""
-        state = self.taxis.all[taxi]
-        if position["place"] != state["place"]:
-            driven_m = self.stops.all[state["next"]]["leg_m"] - position["leg_m"]
-            self.done.append((taxi, -1, int(position["place"]), float(position["time"]), float(driven_m)))
-        state["place"] = position["place"]
-        state["time"] = position["time"]
-        state["waypoints"] = -1
-
-    def advance(self, now: float) -> list[int]:
-        """Make every stop that is due by `now`, and return the trips that ended."""
+    def advance(self, now: float) -> None:
+        """Make every stop that is due by `now`."""
         self.now = now
-        finished = []
-        while self._due and self._due[0][0] <= now:
-            taxi = heapq.heappop(self._due)[1]
-            state = self.taxis.all[taxi]
-            number = int(state["next"])
-            if number < 0 or self.stops.all[number]["time"] > now:  # the taxi has had a new plan since
-                continue
-            place, boards, _, _, time, leg_m, _, _, following = self.stops.all[number].item()
-            self.taxis.all[taxi] = place, state["seats"], state["aboard"] + boards, following, -1, time
-            self.done.append((taxi, number, place, time, leg_m))
-            if boards < 0:
-                finished.append(number // 2)
-            if following >= 0:
-                heapq.heappush(self._due, (float(self.stops.all[following]["time"]), taxi))
-        return finished
+        for taxi in np.flatnonzero(self._taxis.all[:, DUE] <= now):
+            plan = self.plans[taxi]
+            for visit, row in zip(plan.drive(self.legs), self.planned(plan)):
+                if visit.time > now:
+                    break
+                trip = visit.stop.trip
+                plan = Plan(visit.stop.place, visit.time, plan.seats, plan.aboard ^ {trip}, plan.stops[1:])
+                self.made[taxi].append(row)
+                if trip in visit.aboard:
+                    self.trips[self.ids[taxi]].remove(trip)
+                    self._ends.all[self._trip_rows[trip.trip_id], :, LATE] = -math.inf
+                    self._taxis.all[taxi, XYZ] = trip.destination
+            self._follow(taxi, plan)
 
-    def status(self, taxis: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The rows of `NODE` for some taxis, and where each taxi's rows start and end."""
-        if self.now > -math.inf:
-            for taxi in self._without_waypoints(taxis):
-                self._lay_waypoints(taxi)
-        return status(self.taxis.all, self.stops.all, self.places.rows.all, taxis, self.now)
+    def planned(self, plan: Plan) -> list[tuple[Any, ...]]:
+        """The rows of `Fleet.stops` for a plan. The last column counts those who get in, or below 0 out."""
+        rows = []
+        for _, (trip, place, *_), aboard, _, leg_m, time in plan.drive(self.legs):
+            kind, boards = ("dropoff", -trip.party) if trip in aboard else ("pickup", trip.party)
+            rows.append((trip.trip_id, kind, *place, time, leg_m, boards))
+        return rows
 
-    def nearest_idle(self, pickup: np.void) -> int:
-        """The nearest taxi with no stops and with seats enough; -1 if there is none."""
-        return nearest_idle(self.taxis.all, self.places.all_points, pickup["place"], pickup["boards"])
+    def status(self, taxi: int) -> Plan:
+        """A taxi's plan from where it is now."""
+        plan = self.plans[taxi]
+        here = plan.place
+        if plan.stops and plan.time < self.now:
+            here = target = plan.stops[0].place
+            leg_m, leg_s = self.legs[plan.place, target]
+            driven_s = self.now - plan.time
+            if driven_s < leg_s:
+                route = self._route(plan.place, target)
+                here = tuple(route.at(along_s=driven_s).tolist())
+                self.legs[here, target] = leg_m - np.interp(driven_s, route.along_s, route.along_m), leg_s - driven_s
+        return plan._replace(place=here, time=self.now)
 
-    def table(self) -> pd.DataFrame:
-        """The stops made and those planned, by taxi and in order."""
-        rows, stops = list(self.done), self.stops.all.tolist()
-        for taxi, stop in enumerate(self.taxis.all["next"].tolist()):
-            while stop >= 0:
-                place, _, _, _, time, leg_m, _, _, following = stops[stop]
-                rows.append((taxi, stop, place, time, leg_m))
-                stop = following
-        columns = [("taxi", int), ("stop", int), ("place", int), ("time", float), ("leg_m", float)]
-        table = pd.DataFrame(np.array(rows, columns)).assign(done=np.arange(len(rows)) < len(self.done))
-        table = table.sort_values("taxi", kind="stable", ignore_index=True)
-        return table.assign(aboard=np.append(self.stops.all["boards"], 0)[table["stop"]].cumsum())
+    def nearest_idle(self, request: Request) -> int | None:
+        """As the crow flies, among those with seats enough."""
+        taxis = self._taxis.all
+        free = (taxis[:, DUE] == math.inf) & (taxis[:, SEATS] >= request.party)
+        # On a sphere, the nearest point has the greatest dot product.
+        return int(np.where(free, taxis[:, XYZ] @ request.origin, -math.inf).argmax()) if free.any() else None
 
-    def _without_waypoints(self, taxis: np.ndarray) -> np.ndarray:
-        """Those of `taxis` that are heading for a waypoint of a leg that has none yet."""
-        state = self.taxis.all[taxis]
-        moving = (state["next"] >= 0) & (state["waypoints"] < 0) & (state["time"] < self.now)
-        driven_s = np.ceil((self.now - state["time"][moving]) / TURN_EVERY_S) * TURN_EVERY_S
-        return taxis[moving][driven_s < self.stops.all["leg_s"][state["next"][moving]]]
+    def under_way(self, request: Request) -> tuple[np.ndarray, np.ndarray]:
+        """The ends and the taxis of the trips that overlap a request in time."""
+        ends, (early, late) = self._ends.all, request.duration
+        rows = np.flatnonzero((ends[:, 0, EARLY] <= late) & (ends[:, 1, LATE] >= early))
+        return ends[rows], self._owners.all[rows]
 
-    def _lay_waypoints(self, taxi: int) -> None:
-        state = self.taxis.all[taxi]
-        stop = self.stops.all[state["next"]]
-        seconds = TURN_EVERY_S * np.arange(1, stop["leg_s"] // TURN_EVERY_S + 1)
-        state["waypoints"] = self.places.add_waypoints(state["place"], stop["place"], seconds)
+    def within_radius(self, request: Request) -> np.ndarray:
+        """The taxis with a trip that starts near the request's origin, and one that ends near its destination."""
+        ends, taxis = self.under_way(request)
+        near = chord_m(ends[..., XYZ], request.ends[:, XYZ]) <= request.radius
+        return np.intersect1d(taxis[near[:, 0]], taxis[near[:, 1]])
+
+    def could_share(self, request: Request) -> np.ndarray:
+        """The taxis that might be in time at the network's top speed, which are all that can make an offer.
+
+        When two trips share, the later pickup lies on the way of the other trip, and so does the earlier drop-off.
+        """
+        ends, taxis = self.under_way(request)
+        seeker = request.ends[None]
+        return np.unique(taxis[(self._on_the_way(seeker, ends) | self._on_the_way(ends, seeker)).all(axis=1)])
+
+    def _on_the_way(self, stops: np.ndarray, trips: np.ndarray) -> np.ndarray:
+        origin, destination = trips[:, :1], trips[:, 1:]
+        there_s, onward_s = (
+            self._least_ms.least(chord_m(stops[..., XYZ], end[..., XYZ])) / 1000 for end in (origin, destination)
+        )
+        reached = np.maximum(origin[..., EARLY] + there_s, stops[..., EARLY])
+        return reached <= np.minimum(stops[..., LATE], destination[..., LATE] - onward_s) + _ROUNDING_S
+
+    def _follow(self, taxi: int, plan: Plan) -> None:
+        self.plans[taxi] = plan
+        self._taxis.all[taxi, DUE] = next(plan.drive(self.legs)).time if plan.stops else math.inf

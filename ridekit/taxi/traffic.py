@@ -1,17 +1,16 @@
 """The traffic layer: the lowest and highest travel time between every two segments (sections 4 and 5.1.1)."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ridekit.checks import InputError, check_range
 from ridekit.city import as_points, haversine_m
-from ridekit.taxi.grid import Grid
-from ridekit.taxi.kernels.traffic import Traffic, fold_times, mark_seen
 from ridekit.taxi.logs import Logs
 
 LONGEST_S = 65_535  # times are held in 16 bits
+_CHUNK = 200_000
 
 
 class TravelTimes:
@@ -32,33 +31,23 @@ class TravelTimes:
     Attributes
     ----------
     low_s, high_s
-        Whole seconds, by origin and destination segment; 0 for a pair never seen.
+        Whole seconds, by origin and destination segment. `high_s` is 0 for a pair never seen.
     fallback_s_per_m
         What stands in for such a pair: the median, over the pairs seen, of the lowest and of the highest time for a
         metre between the segments' centres.
-    counts
-        For each taxi: its `permutations`, and the `trips` among them.
     """
 
     def __init__(self, logs: Logs, *, max_trip_s: float = 3600, pairs: str = "runs") -> None:
         _check_logs(logs)
         check_range("max_trip_s", max_trip_s, 1, LONGEST_S)
-        self.grid: Grid = logs.grid
-        self.low_s, self.high_s = (np.zeros((self.grid.size**2,) * 2, np.uint16) for _ in range(2))
-        counts = np.zeros((len(logs.counts), 2), np.int64)
-        rows, groups = logs.paired(pairs)
-        fold_times(
-            groups,
-            logs.taxi[rows],
-            logs.seconds[rows],
-            logs.segment[rows],
-            float(max_trip_s),
-            self.low_s,
-            self.high_s,
-            counts,
-        )
-        self.counts = pd.DataFrame(counts, logs.counts.index, ["permutations", "trips"])
-        if not counts[:, 1].any():
+        self.grid = logs.grid
+        self.low_s = np.full((self.grid.size**2,) * 2, LONGEST_S, np.uint16)
+        self.high_s = np.zeros_like(self.low_s)
+        for cells, seconds in _trips(logs, *logs.paired(pairs), max_trip_s):
+            whole_s = np.maximum(seconds.round(), 1).astype(np.uint16)
+            np.minimum.at(self.low_s.ravel(), cells, whole_s)
+            np.maximum.at(self.high_s.ravel(), cells, whole_s)
+        if not self.high_s.any():
             raise InputError(
                 f"No taxi moves between two segments within {max_trip_s:g} s, so there are no travel times. "
                 "Check that the area covers the logs, or give a finer grid or a longer max_trip_s."
@@ -76,16 +65,10 @@ class TravelTimes:
         high = np.where(seen, self.high_s[start, end], high_pace * crow_m)
         return low, high
 
-    def arrays(self, circuity: float) -> Traffic:
-        """What `spread_s` takes, for lengths that are `circuity` times the straight line."""
-        low, high = self.fallback_s_per_m
-        return self.low_s, self.high_s, (high - low) / circuity
-
     def _typical_paces(self) -> tuple[float, float]:
         seen = np.flatnonzero(self.high_s)
         start, end = np.divmod(seen[:: len(seen) // 500_000 + 1], len(self.high_s))  # an even sample is plenty
-        centres = self.grid.centres()
-        crow_m = haversine_m(centres[start], centres[end])
+        crow_m = haversine_m(self.grid.centres[start], self.grid.centres[end])
         return float(np.median(self.low_s[start, end] / crow_m)), float(np.median(self.high_s[start, end] / crow_m))
 
 
@@ -94,27 +77,51 @@ class Permutations(NamedTuple):
 
     pairs: int
     """Pairs of a record and a later one."""
-    trips: int
-    """Those whose two records lie in different segments."""
     seen: np.ndarray
     """By origin and destination segment, whether any trip joins them."""
 
 
 def permutations(logs: Logs, *, pairs: str = "trajectory", cluster: int = 0, clusters: int = 1) -> Permutations:
-    """Section 5.1.1's permutations with no limit on their duration, counted without forming them.
+    """Section 5.1.1's permutations with no limit on their duration, and the pairs of segments that they join.
 
     `pairs` is as for `TravelTimes`. The taxis are dealt into `clusters`, of which one is counted.
     """
     _check_logs(logs)
     check_range("clusters", clusters, 1, whole=True)
     check_range("cluster", cluster, 0, clusters - 1, whole=True)
-    rows, groups = logs.paired(pairs)
-    groups = groups[logs.taxi[rows][groups[:, 0]] % clusters == cluster]
-    records = groups[:, 1] - groups[:, 0]
-    count = int((records * (records - 1) // 2).sum())
+    rows, edges = logs.paired(pairs)
+    ours = logs.taxi[rows[edges[:-1]]] % clusters == cluster
+    rows = rows[ours.repeat(np.diff(edges))]
+    sizes = np.diff(edges)[ours]
+    edges = np.append(0, sizes.cumsum())
     seen = np.zeros((logs.grid.size**2,) * 2, bool)
-    returns = mark_seen(groups, logs.segment[rows], seen)
-    return Permutations(count, count - returns, seen)
+    if pairs == "runs":
+        for cells, _ in _trips(logs, rows, edges, np.inf):
+            seen.ravel()[cells] = True
+    else:  # too many to form: a trip joins two segments if the first visit to one precedes the last to the other
+        for visits in np.split(logs.segment[rows], edges[1:-1]):
+            visited, first = np.unique(visits, return_index=True)
+            last = np.zeros(len(seen), np.int32)
+            np.maximum.at(last, visits, np.arange(len(visits), dtype=np.int32))
+            seen[visited] |= first.astype(np.int32)[:, None] < last
+        np.fill_diagonal(seen, False)
+    return Permutations(int((sizes * (sizes - 1) // 2).sum()), seen)
+
+
+def _trips(logs: Logs, rows: np.ndarray, edges: np.ndarray, max_s: float) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Batches of trips, as cells of the index and seconds: from each record to the next, the next but one, and on."""
+    seconds, segment = logs.seconds[rows], logs.segment[rows]
+    group_end = edges[1:].repeat(np.diff(edges))
+    for first in range(0, len(rows), _CHUNK):
+        origin = destination = np.arange(first, min(first + _CHUNK, len(rows)))
+        while len(origin):
+            destination = destination + 1
+            elapsed = seconds.take(destination, mode="clip") - seconds[origin]
+            paired = (destination < group_end[origin]) & (elapsed <= max_s)
+            origin, destination = origin[paired], destination[paired]
+            start, end = segment[origin], segment[destination]
+            moved = start != end
+            yield (start * logs.grid.size**2 + end)[moved], elapsed[paired][moved]
 
 
 def _check_logs(logs: Logs) -> None:

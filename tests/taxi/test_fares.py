@@ -1,10 +1,17 @@
+from collections import namedtuple
 from itertools import pairwise
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import ridekit as rk
-from ridekit.taxi import Tariff, sequence_costs
+from ridekit.taxi import Tariff
+from ridekit.taxi.plans import Plan
+from ridekit.taxi.requests import Stop
+from tests import notebooks
+
+paper = notebooks.method("taxi")
 
 # Kilometres between o, d, i and j; no two legs are alike, so a wrong leg shows.
 KM = np.array([[0, 6, 2, 9], [6, 0, 8, 3], [1, 7, 0, 10], [9, 4, 10, 0]])
@@ -26,45 +33,55 @@ def equations(m):
     }
 
 
-def ours(sequence, m):
-    return sequence_costs(sequence, 1000 * KM, spread_s=100 * KM, companions=m, tariff=LITERAL)
+ORDERS = {1: "iodj", 2: "iojd", 3: "oidj", 4: "oijd"}
+Party = namedtuple("Party", "name party")
+
+
+def metres(start, end):
+    return 1000 * KM["odij".index(start), "odij".index(end)]
+
+
+def city_and_plans(m, tariff=LITERAL):
+    trips = dict.fromkeys("od", Party("seeker", 1)) | dict.fromkeys("ij", Party("companions", m))
+    city = SimpleNamespace(tariff=tariff, leg=lambda *ends: (metres(*ends), 0))
+    city.spread_s = lambda trip, *ends: metres(*ends) / 10
+    stops = {number: [Stop(trips[at], at, 0, 0) for at in order] for number, order in ORDERS.items()}
+    return city, {number: Plan(own[0].place, 0, 4, frozenset(), own) for number, own in stops.items()}
+
+
+def a_head(low, high):
+    """The bounds for the seeker, and for one companion."""
+    return [[low[trip] / trip.party, high[trip] / trip.party] for trip in sorted(low, reverse=True)]
 
 
 @pytest.mark.parametrize("m", [1, 3])
-@pytest.mark.parametrize("sequence", [1, 2, 3, 4])
-def test_equations_4_to_11(sequence, m):
-    np.testing.assert_allclose(ours(sequence, m), equations(m)[sequence])
+@pytest.mark.parametrize("sequence", ORDERS)
+def test_the_notebook_gives_equations_4_to_11(sequence, m):
+    city, plans = city_and_plans(m)
+    low, high = (paper.fares(plans[sequence], city, traffic=traffic) for traffic in (False, True))
+    np.testing.assert_allclose(a_head(low, high), equations(m)[sequence])
 
 
-def test_equations_12_to_15():
-    fixed = equations(2)
-    np.testing.assert_allclose(ours(5, 2), [[fixed[1][0][0], fixed[4][0][1]], [fixed[4][1][0], fixed[1][1][1]]])
-
-
-def test_sequence_6_spans_both_orders_of_drop_off():
-    fixed = equations(1)  # the seeker pays less in sequence 1, and the companion in sequence 2
-    np.testing.assert_allclose(ours(6, 1), [[fixed[1][0][0], fixed[2][0][1]], [fixed[2][1][0], fixed[1][1][1]]])
-
-
-def test_by_default_the_flag_fall_is_due_once():
-    seeker, companion = sequence_costs(1, 1000 * KM)
-    np.testing.assert_allclose([seeker[0], companion[0]], [12 + 2.2 * 3, 12 + 2.2 * (1 + 3 + 3)])
-
-
-def test_by_default_waiting_is_charged_at_the_rate_of_ones_own_trip():
-    # Every pair may lose 600 s: 100 s a km for the seeker, who pays for 3 km, and 60 s for the companion's 7 km.
-    seeker, companion = sequence_costs(1, 1000 * KM, spread_s=600)
-    np.testing.assert_allclose([np.ptp(seeker), np.ptp(companion)], [3.0, 4.2])
+@pytest.mark.parametrize("m", [1, 3])
+def test_the_notebook_gives_equations_12_to_15(m):
+    city, plans = city_and_plans(m)
+    seeker = (cost("od") / (m + 1))[0], (cost("oi") + cost("ij") / (m + 1) + cost("jd"))[1]
+    companion = (cost("ij") / (m + 1))[0], (cost("io") / m + cost("od") / (m + 1) + cost("dj") / m)[1]
+    np.testing.assert_allclose(a_head(*paper.fare_bounds(plans.values(), city)), [seeker, companion])
 
 
 @pytest.mark.parametrize("tariff", [Tariff(), LITERAL])
-@pytest.mark.parametrize(("sequence", "order"), [(1, "iodj"), (2, "iojd"), (3, "oidj"), (4, "oijd")])
-def test_shares_equal_the_sequences(sequence, order, tariff):
-    stops = ["seeker" if stop in "od" else "party" for stop in order]
-    leg_m = [1000 * KM["odij".index(a), "odij".index(b)] for a, b in pairwise(order)]
-    seeker, companion = sequence_costs(sequence, 1000 * KM, companions=3, tariff=tariff)
-    paid = tariff.shares(stops, leg_m, party_sizes={"party": 3})
-    assert paid == pytest.approx({"seeker": seeker[0], "party": 3 * companion[0]})
+@pytest.mark.parametrize("sequence", ORDERS)
+def test_shares_equal_the_notebooks_fares(sequence, tariff):
+    city, plans = city_and_plans(3, tariff)
+    trips = [stop.trip for stop in plans[sequence].stops]
+    leg_m = [metres(*ends) for ends in pairwise(ORDERS[sequence])]
+    paid = tariff.shares(trips, leg_m, party_sizes={trip: trip.party for trip in trips})
+    assert paid == pytest.approx(paper.fares(plans[sequence], city))
+
+
+def test_by_default_the_flag_fall_is_due_once():
+    assert Tariff().shares("cssc", [1000, 6000, 3000]) == pytest.approx({"s": 12 + 2.2 * 3, "c": 12 + 2.2 * 7})
 
 
 def test_an_empty_leg_costs_nobody_anything():
@@ -91,8 +108,6 @@ def test_acceptance_is_the_share_saved_within_0_and_1():
         lambda: Tariff().shares("aba", [1, 1]),
         lambda: Tariff().shares("aa", [1, 1]),
         lambda: Tariff().acceptance(np.nan, 1),
-        lambda: sequence_costs(7, KM),
-        lambda: sequence_costs(1, KM[:3]),
     ],
 )
 def test_bad_input_is_refused(call):

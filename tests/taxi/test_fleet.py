@@ -1,14 +1,15 @@
 """Cases on one straight road north, driven at a kilometre a minute."""
 
-import numpy as np
 import pandas as pd
 import pytest
 
 import ridekit as rk
-from ridekit.taxi import Fleet, Tariff, sequence_costs
+from ridekit.taxi import Fleet, Tariff
 
 ROAD, PLANE = rk.StraightLines(circuity=1, speed_kph=60), rk.city.Plane(116.4, 39.9)
 EIGHT = pd.Timestamp("2008-02-04 08:00")
+TRACKS = ["track_id", "time", "lon", "lat"]
+LOG = [("quick", 0, 0), ("quick", 10, 10), ("slow", 0, 0), ("slow", 20, 10)]
 
 
 def at(km):
@@ -44,17 +45,16 @@ def test_an_offer_by_hand():
 @pytest.mark.parametrize(("sequence", "start", "end"), [(1, 2, 8), (2, 2, 12), (3, -1, 8), (4, -1, 12)])
 def test_one_booked_trip_gives_the_papers_sequences(sequence, start, end):
     offer = search(Fleet(table((0, 10, 0), party_size=2), ROAD), start, end, start).iloc[0]
-    km = np.array([start, end, 0, 10])
-    seeker, companion = sequence_costs(sequence, 1000 * abs(km[:, None] - km), companions=2)
+    shared_km = min(end, 10) - max(start, 0)  # the seeker pays for a third of these, and the two companions the rest
     assert offer["sequence"] == sequence
-    assert offer["seeker_saving"] == pytest.approx(12 + 2.2 * (end - start) - seeker[0])
-    assert offer["saving"] - offer["seeker_saving"] == pytest.approx(34 - 2 * companion[0])
+    assert offer["seeker_saving"] == pytest.approx(2.2 * shared_km * 2 / 3)
+    assert offer["saving"] - offer["seeker_saving"] == pytest.approx(2.2 * shared_km / 3)
 
 
 def test_sequence_5_spans_every_order_that_the_windows_allow():
-    # Driving -1, 0, 12, 10 or 0, -1, 10, 12 and so on: the longest order is 0, -1, 12, 10, with 16 km for 23.
+    # Alone they pay for 13 + 10 km. Equations 12 and 14 make that 6.5 + 5, and equations 13 and 15 make it 8 + 9.5.
     offer = search(Fleet(table((0, 10, 0)), ROAD, open_order=True), -1, 12, 0).iloc[0]
-    assert offer[["sequence", "saving_low", "saving_high"]].tolist() == pytest.approx([5, 2.2 * 7, 2.2 * 10])
+    assert offer[["sequence", "saving_low", "saving_high"]].tolist() == pytest.approx([5, 2.2 * 5.5, 2.2 * 11.5])
 
 
 def test_sequence_6_starts_from_where_the_taxi_is():
@@ -106,9 +106,40 @@ def test_acceptance_can_change_the_order():
     assert search(fleet, 0, 10, 0, use_acceptance=False)["taxi_id"].tolist() == ["t0", "t1"]
 
 
+def test_the_highest_chance_comes_first_whatever_it_saves():
+    # t0 saves 22 with a chance of 11 / 42.8, and t1 saves 15.4 with 7.7 / 27.4. Saving times chance would pick t0.
+    fleet = Fleet(table((-4, 10, -4), (2, 9, 2)), ROAD)
+    offers = search(fleet, 0, 10, 0).set_index("taxi_id")
+    assert offers["acceptance"].to_dict() == pytest.approx({"t1": 7.7 / 27.4, "t0": 11 / 42.8})
+    assert offers.index.tolist() == ["t1", "t0"]
+
+
+@pytest.mark.parametrize(("person_id", "offers"), [("ann", 0), ("bo", 1), (None, 1)])
+def test_nobody_shares_with_their_own_trip(person_id, offers):
+    fleet = Fleet(table((0, 10, 0), person_id=person_id and "ann"), ROAD)
+    (request,) = fleet.requests(table((2, 8, 1), person_id=person_id, trip_id="new"))
+    assert len(fleet.rank(request)) == offers
+
+
+@pytest.mark.parametrize(
+    ("limit", "offers"), [({"max_ride_s": 630}, 0), ({"max_ride_s": 690}, 1), ({"max_detour": 0.05}, 0)]
+)
+def test_a_trip_keeps_its_own_limit_on_the_ride(limit, offers):
+    # Waiting for the seeker makes a ride of 600 s last 660.
+    assert len(search(Fleet(table((0, 10, 0), **limit), ROAD), 2, 8, 3)) == offers
+
+
+def test_by_default_waiting_is_charged_at_the_rate_of_ones_own_trip():
+    tracks = pd.DataFrame([(taxi, minute(time), *at(km)) for taxi, time, km in LOG], columns=TRACKS)
+    times = rk.taxi.TravelTimes(rk.taxi.Logs(tracks, rk.taxi.Grid.around(tracks, size=5)))
+    # The 10 km take 10 to 20 minutes, which is 6 yuan of waiting. Two who go together pay that once.
+    offer = search(Fleet(table((0, 10, 0)), ROAD, travel_times=times), 0, 10, 0).iloc[0]
+    assert offer[["saving_low", "saving_high"]].tolist() == pytest.approx([22, 28])
+
+
 def test_booking_and_driving():
     fleet = Fleet(table((0, 10, 0)), ROAD)
-    fleet.advance(minute(1))
+    fleet.advance(minute(1))  # it turns there, if only to drive on
     fleet.book(fleet.request(at(2), at(8), time=minute(1), trip_id="007"), "t0")
     fleet.advance(minute(9))
     stops = fleet.stops()
@@ -186,12 +217,10 @@ def test_zones_are_kept_across_a_clock_change():
         (lambda f: f.book(f.request(at(50), at(55), time=EIGHT), "t0", after=(1, 1)), "breaks a window"),
         (lambda f: f.book(f.request(at(0), at(5), time=EIGHT), "t0", after=(1, 3)), "is 3"),
         (lambda f: f.book(f.request(at(0), at(5), time=EIGHT), "t0", after=(2, 1)), "is 2"),
-        (lambda f: Fleet(None, ROAD).snapshot(), "no grid yet"),
         (lambda f: f.add(f.request(at(0), at(5), time=EIGHT, trip_id="t0")), "booked already"),
         (lambda f: f.add(f.request(at(0), at(5), time=EIGHT), taxi_id="t0"), "two taxis"),
         (lambda f: (f.advance(minute(30)), f.add(f.request(at(0), at(5), time=EIGHT))), "late"),
         (lambda f: f.rank(Fleet(None, ROAD).request(at(0), at(5), time=EIGHT)), "not a request of this fleet"),
-        (lambda f: f.rank(f.request(at(0), at(5), time=EIGHT), np.array([1])), "beyond"),
         (lambda f: f.requests(table((0, 1, 0)), max_wait_s=[1, 2]), "2 values for 1 trips"),
         (lambda f: Fleet(table((0, 1, 0)).drop(columns="time"), ROAD), "no column time"),
         (lambda f: Fleet(table((0, 1, 0), time=pd.NaT), ROAD), "has no time"),

@@ -1,6 +1,8 @@
 """Random days of booking and driving, with every search and every offer held against the notebook's."""
 
 from collections import namedtuple
+from dataclasses import replace
+from itertools import combinations, permutations
 
 import numpy as np
 import pandas as pd
@@ -20,7 +22,7 @@ seeds, networks = st.integers(0, 10_000), st.sampled_from(list(NETWORKS))
 
 
 def random_trips(seed, count, *, span_s=1500, start_s=85_700, width_m=np.inf):
-    """Trips that head north-east, within a corridor. By default they straddle midnight, where the index wraps round."""
+    """Trips that head north-east, within a corridor."""
     rng, nodes = np.random.default_rng(seed), CITY.network.node_points
     east, north = rk.city.Plane.around(nodes).to_xy(nodes).T
     nodes = nodes[abs(east - north) < width_m]
@@ -43,7 +45,7 @@ def play(fleet, trips, *, live=False):
         if offers := fleet.rank(request):
             fleet.book(request, offers[0].taxi_id)
         else:
-            fleet.add(request, taxi_id=len(fleet.taxis()))  # so a taxi's id is its row
+            fleet.add(request, taxi_id=len(fleet.snapshot().schedules))  # so a taxi's id is its row
 
 
 def found(fleet, request, method):
@@ -55,65 +57,49 @@ def small_grid(size):
     return Grid(*np.quantile(CITY.network.node_points, [0.15, 0.9], axis=0).ravel(), size)
 
 
-@settings(max_examples=20)
-@given(seeds, networks, st.sampled_from([1, 3, 8]), st.booleans(), st.sampled_from([1, 3]))
-def test_the_four_searches_equal_the_notebooks(seed, network, size, live, clusters):
-    fleet = Fleet(None, NETWORKS[network], grid=small_grid(size), clusters=clusters)
-    for _, request in play(fleet, random_trips(seed, 20, span_s=3000), live=live):
+@settings(max_examples=12)
+@given(seeds, networks, st.booleans(), st.sampled_from([1500, 20_000]))
+def test_the_radius_equals_the_notebooks_fixed_search(seed, network, live, span_s):
+    fleet = Fleet(None, NETWORKS[network])
+    for _, request in play(fleet, random_trips(seed, 20, span_s=span_s), live=live):
+        assert found(fleet, request, "ipfs") == sorted(paper.fixed_search(request, fleet.snapshot()))
+
+
+@settings(max_examples=10)
+@given(seeds, st.sampled_from([1, 3, 8]))
+def test_the_notebooks_searches_agree_with_each_other(seed, size):
+    fleet = Fleet(None, NETWORKS["lines"], grid=small_grid(size))
+    for _, query in play(fleet, random_trips(seed, 20)):
         city = fleet.snapshot()
-        query = city.query(request)
-        assert found(fleet, request, "is") == sorted(paper.incremental_search(query, city))
-        assert found(fleet, request, "ds") == sorted(paper.decremental_search(query, city))
-        assert found(fleet, request, "fs") == sorted(paper.fixed_search(query, city))
-        assert found(fleet, request, "ipfs_printed") == sorted(paper.indexed_search(query, paper.build_index(city)))
+        index = paper.build_index(city)
+        met = paper.indexed_search(query, index)
+        assert set(met) == paper.search_as_listed(query, index)
+        assert met == paper.search_clusters(query, map(paper.build_index, paper.object_clusters(city, 3)))
+        assert paper.decremental_search(query, city) in (set(), paper.incremental_search(query, city))
 
 
-@settings(max_examples=25)
-@given(seeds, networks, st.sampled_from([1, 7, 76]), st.booleans(), st.sampled_from([1500, 20_000, 200_000]))
-def test_ipfs_equals_fs_and_exact_equals_a_scan(seed, network, size, live, span_s):
-    fleet = Fleet(None, NETWORKS[network], grid=small_grid(size))
-    for trip, request in play(fleet, random_trips(seed, 40, span_s=span_s)):
-        if live:
-            fleet.advance(trip.early)
-        assert found(fleet, request, "ipfs") == found(fleet, request, "ipfs_space") == found(fleet, request, "fs")
-        assert fleet.rank(request, fleet.candidates([request], method="exact").rows) == fleet.rank(request)
+def test_on_a_fine_grid_ipfs_finds_what_fs_does_but_near_the_rim():
+    trips = CITY.trips(300)
+    fleet = Fleet(trips, NETWORKS["lines"], grid=Grid.around(trips, size=128))
+    city = fleet.snapshot()
+    index, half_diagonal = paper.build_index(city), np.hypot(*city.grid.segment_m) / 2
+    total = 0
+    for query in fleet.requests(rk.demo_city(seed=1).trips(30)):
+        inner, outer = (replace(query, radius=query.radius + by) for by in (-half_diagonal, half_diagonal))
+        taxis = set(paper.indexed_search(query, index))
+        assert paper.fixed_search(inner, city) <= taxis <= paper.fixed_search(outer, city)
+        total += len(taxis)
+    assert total > 20
 
 
-def test_ipfs_lists_a_taxi_once_though_its_slots_wrap_round():
-    trips = CITY.trips(30)
-    fleet = Fleet(trips, NETWORKS["lines"], max_delay_s=200_000)
-    for request in fleet.requests(trips):
-        assert found(fleet, request, "ipfs") == found(fleet, request, "fs") != []
-
-
-@given(st.sampled_from([0, 1.7e9]), st.floats(0, 3e8), st.floats(-0.01, 0), st.sampled_from([0, -170]))
-def test_exact_keeps_a_ride_that_is_just_in_time_however_far_off(now, ahead_s, lon, grid_lon):
+@given(st.sampled_from([0, 1.7e9]), st.floats(0, 3e8), st.floats(-0.01, 0))
+def test_exact_keeps_a_ride_that_is_just_in_time_however_far_off(now, ahead_s, lon):
     # The seeker's windows stay open for years. The companion can wait for nobody, and passes both of their stops.
     road, day = rk.StraightLines(circuity=1), {"stop": [0, 1], "lat": 0.0}
     booked = pd.DataFrame({"trip_id": "companion", "lon": [lon, 0.05], "time": now + ahead_s, **day})
-    fleet = Fleet(booked, road, max_wait_s=0, max_delay_s=0.001, grid=Grid(grid_lon, -0.1, grid_lon + 0.1, 0.1))
+    fleet = Fleet(booked, road, max_wait_s=0, max_delay_s=0.001)
     seeker = pd.DataFrame({"trip_id": "seeker", "lon": [0.01, 0.04], "time": now, "latest": now + 4e8, **day})
-    (request,) = fleet.requests(seeker)
-    assert len(fleet.rank(request)) == 1
-    assert found(fleet, request, "exact") == [0]
-
-
-@pytest.mark.parametrize("method", ["is", "ds", "fs", "ipfs", "ipfs_space", "ipfs_printed", "exact"])
-def test_clusters_and_batches_change_no_answer(method):
-    trips = CITY.trips(700)
-    one, five = (Fleet(trips, NETWORKS["lines"], clusters=clusters) for clusters in (1, 5))
-    together = five.candidates(five.requests(trips[::-1][:200].assign(lon=lambda t: t["lon"] + 0.004)), method=method)
-    requests = one.requests(trips[::-1][:200].assign(lon=lambda t: t["lon"] + 0.004))
-    assert len(together.rows) >= 20
-    assert [sorted(together.of(row)) for row in range(100)] == [found(one, request, method) for request in requests]
-
-
-def test_the_indexes_read_fewer_entries_than_the_scans():
-    fleet = Fleet(CITY.trips(2000), NETWORKS["lines"])
-    requests = fleet.requests(rk.demo_city(seed=1).trips(100))
-    read = {m: fleet.candidates(requests, method=m).examined.mean() for m in ("is", "fs", "ipfs_space", "ipfs")}
-    assert read["is"] > read["fs"] == 2000 > 2 * read["ipfs"]
-    assert 2 * 2000 > read["ipfs_space"] > 2 * read["ipfs"]  # an index lists each trip twice
+    assert len(fleet.rank(*fleet.requests(seeker))) == 1
 
 
 @pytest.fixture(scope="module")
@@ -129,18 +115,33 @@ def times():
         ("lines", Tariff()),
         ("lines", Tariff(flag_fall=0.5, flag_fall_on="every_leg", waiting_on="every_leg", acceptance_slope=4)),
         ("by length", Tariff(per_wait_s=0)),
+        ("by time", Tariff()),
     ],
 )
-@pytest.mark.parametrize("open_order", [False, True])
-def test_offers_equal_the_notebooks(network, tariff, live, open_order, times):
-    fleet = Fleet(None, NETWORKS[network], tariff=tariff, travel_times=times, open_order=open_order)
+@pytest.mark.parametrize(("seed", "span_s"), [(1, 400), (2, 2000)])
+def test_offers_equal_the_notebooks_over_every_taxi(network, tariff, live, seed, span_s, times):
+    fleet = Fleet(None, NETWORKS[network], tariff=tariff, travel_times=times, open_order=True)
     offered = 0
-    for _, request in play(fleet, random_trips(1, 24, span_s=400, width_m=700), live=live):
+    for _, request in play(fleet, random_trips(seed, 24, span_s=span_s, width_m=700), live=live):
         city = fleet.snapshot()
-        plain, fast = paper.rank(city.query(request), city.schedules, city), fleet.rank(request)
-        assert [offer[:5] for offer in fast] == [pytest.approx(offer[:5], abs=1e-4) for offer in plain]
+        for use_acceptance in True, False:
+            plain = paper.rank(city.query(request), city.schedules, city, use_acceptance=use_acceptance)
+            fast = fleet.rank(request, use_acceptance=use_acceptance)
+            assert [offer[:5] for offer in fast] == [pytest.approx(offer[:5], abs=1e-4) for offer in plain]
+            assert [offer.after for offer in fast] == [offer.after for offer in plain]
         offered += len(plain)
     assert offered >= 3
+
+
+@given(st.lists(st.tuples(st.integers(0, 6), st.integers(0, 3)), max_size=5))
+def test_the_tree_holds_just_the_orders_that_the_intervals_allow(intervals):
+    offers = [paper.Offer(name, low, low + width, 1, 0, ()) for name, (low, width) in enumerate(intervals)]
+    possible = [
+        order
+        for order in permutations(offers)
+        if all(earlier.saving_high >= later.saving_low for earlier, later in combinations(order, 2))
+    ]
+    assert paper.build_tree(offers, depth=5) == possible
 
 
 def test_a_swapped_acceptance_changes_the_ranking(monkeypatch):
@@ -159,9 +160,10 @@ def test_a_swapped_acceptance_changes_the_ranking(monkeypatch):
     assert list(map(sorted, after)) == list(map(sorted, before))
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(seeds, networks, st.booleans())
 def test_every_plan_can_be_driven_and_keeps_its_promises(seed, network, carpool):
+    off_m = 2 if network == "lines" else 0.01  # a turn lies on a line that is straight in degrees, not on the globe
     network, trips = NETWORKS[network], list(random_trips(seed, 40))
     fleet = Fleet(None, network, carpool=carpool)
     for trip, _ in play(fleet, trips):
@@ -169,8 +171,8 @@ def test_every_plan_can_be_driven_and_keeps_its_promises(seed, network, carpool)
     stops = fleet.stops()
     onward = (stops["taxi_id"] == stops["taxi_id"].shift()).to_numpy()[1:]
     metres, seconds = network.legs(stops[:-1], stops[1:])
-    np.testing.assert_allclose(stops["leg_m"][1:][onward], metres[onward], atol=0.01)
-    assert (np.diff(stops["time"]) >= seconds - 0.01)[onward].all()
+    np.testing.assert_allclose(stops["leg_m"][1:][onward], metres[onward], atol=off_m)
+    assert (np.diff(stops["time"]) >= seconds - off_m / 5)[onward].all()
     assert stops["aboard"].between(0, 4).all()
     for trip in trips:
         own = stops[stops["trip_id"] == trip.name]

@@ -40,7 +40,6 @@ def test_every_record_is_counted_once(one_of_each):
 
 def test_lowest_and_highest_times_by_hand(one_of_each):
     times = TravelTimes(Logs(one_of_each, GRID))
-    assert times.counts.loc["a"].tolist() == [4, 4]  # runs of three records and of two
     np.testing.assert_array_equal(
         times.between((0.005, 0.005), [(0.015, 0.005), (0.025, 0.005)]), [[100, 300], [150, 300]]
     )
@@ -59,10 +58,6 @@ def test_runs_become_trips(one_of_each):
     assert Logs(one_of_each, GRID).trips(min_m=2000, max_s=299).empty
 
 
-def test_strips_cut_a_run_at_their_border(one_of_each):
-    assert Logs(one_of_each, GRID).in_strips(2).runs.tolist() == [[0, 2], [5, 7]]
-
-
 @given(st.integers(0, 10_000), st.sampled_from([400, 3600]), st.sampled_from(["runs", "trajectory"]))
 def test_the_index_equals_a_list_of_every_permutation(seed, max_trip_s, pairs):
     rng = np.random.default_rng(seed)
@@ -72,23 +67,26 @@ def test_the_index_equals_a_list_of_every_permutation(seed, max_trip_s, pairs):
     times, seen = TravelTimes(logs, max_trip_s=max_trip_s, pairs=pairs), travel_times(table, GRID, max_trip_s, pairs)
     found = {pair: (times.low_s[pair], times.high_s[pair]) for pair in zip(*np.nonzero(times.high_s))}
     assert found == {pair: (min(seconds), max(seconds)) for pair, seconds in seen.items()}
-    assert times.counts["trips"].sum() == sum(map(len, seen.values()))
 
     unlimited, counted = travel_times(table, GRID, np.inf, pairs), permutations(logs, pairs=pairs)
     assert set(zip(*np.nonzero(counted.seen))) == set(unlimited)
-    assert (counted.pairs, counted.trips) == (times.counts["permutations"].sum(), sum(map(len, unlimited.values())))
-    assert counted.trips == sum(permutations(logs, pairs=pairs, cluster=part, clusters=2).trips for part in (0, 1))
+    parts = [permutations(logs, pairs=pairs, cluster=part, clusters=4) for part in range(4)]  # the last is empty
+    assert counted.pairs == sum(part.pairs for part in parts) >= sum(map(len, unlimited.values()))
+    np.testing.assert_array_equal(np.any([part.seen for part in parts], axis=0), counted.seen)
 
 
 def test_a_trajectory_pairs_across_its_stops(one_of_each):
-    # Six records remain, in segments 0, 1, 2, 3, 0 and 1: 15 pairs, of which two return to where they started.
-    assert permutations(Logs(one_of_each, GRID))[:2] == (15, 13)
+    # Six records remain, which make 15 pairs. The runs have three records and two, which make 3 + 1.
+    assert [permutations(Logs(one_of_each, GRID), pairs=pairs).pairs for pairs in ("trajectory", "runs")] == [15, 4]
 
 
-def test_speeds_do_not_depend_on_the_chunks(one_of_each, monkeypatch):
-    whole = Logs(one_of_each, GRID).counts
+def test_nothing_depends_on_the_chunks(one_of_each, monkeypatch):
+    whole = Logs(one_of_each, GRID)
+    times = TravelTimes(whole)
+    monkeypatch.setattr("ridekit.taxi.traffic._CHUNK", 2)
     monkeypatch.setattr("ridekit.taxi.logs._CHUNK", 2)
-    pd.testing.assert_frame_equal(Logs(one_of_each, GRID).counts, whole)
+    pd.testing.assert_frame_equal(Logs(one_of_each, GRID).counts, whole.counts)
+    np.testing.assert_array_equal(TravelTimes(whole).high_s, times.high_s)
 
 
 @pytest.mark.parametrize(
