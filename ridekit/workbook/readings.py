@@ -18,7 +18,7 @@ COLUMNS = ["id", "ours", "low", "high", "verdict", "default", "hindsight"]
 
 
 class Readings:
-    """Some claims under every combination of `choices`, of which the first is the default. See `Ledger.measure_readings`."""
+    """Some claims under every combination of `choices`, the default first. See `Ledger.measure_readings`."""
 
     def __init__(
         self,
