@@ -198,8 +198,9 @@ def test_trips_with_their_own_ids_and_times_are_not_multiplied():
         trips = rk.read_trips(CASES / "volume.csv")
     assert trips["trip_id"].unique().tolist() == list("ABCD")
     assert times(rk.read_trips(CASES / "count_endtime.csv")) == ["2024-03-04 08:00:00", "2024-03-04 09:00:00"]
-    with pytest.raises(rk.InputError, match="one trip or several.*'count': 'volume'.*'count': None"):
-        rk.read_trips(pd.read_csv(CASES / "volume.csv").rename(columns={"trip_id": "id"}))
+    for heading in "id", "name":
+        with pytest.raises(rk.InputError, match="one trip or several.*'count': 'volume'.*'count': None"):
+            rk.read_trips(pd.read_csv(CASES / "volume.csv").rename(columns={"trip_id": heading}))
 
 
 @pytest.mark.parametrize(("name", "count"), [("desire_lines.csv", 100), ("paths_by_agent.csv", 110)])

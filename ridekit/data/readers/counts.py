@@ -21,17 +21,19 @@ def is_counted(reading: Reading, timed: bool) -> bool:
     heading = reading.heading("count")
     if not reading.sample(heading).str.contains(r"\d").any():
         return False
-    if timed and (values.as_key(reading.cells[heading]) == "1").all():
-        return False
-    if timed and reading.filled("trip_id"):
+    if timed:
         fix = f"If {heading} counts trips, pass columns={{'count': {heading!r}}}"
-        if simple(reading.heading("trip_id")) == "id":  # which may only number the rows
+        if (values.as_key(reading.cells[heading]) == "1").all():
+            return False
+        if reading.filled("trip_id") and simple(reading.heading("trip_id")) != "id":
+            reading.notes.append(f"Each row has its own id and time, and is one trip. {fix}.")
+            return False
+        # A plain id may only number the rows, and a volume or a demand may be one trip's load.
+        if reading.filled("trip_id") or simple(heading) in ("volume", "demand"):
             raise InputError(
-                f"{reading.name} has an id and a time in each row, so a row could be one trip or several. {fix}; if "
-                "not, pass columns={'count': None}."
+                f"{reading.name}: each row has its own time, and could be one trip or several. {fix}; if not, pass "
+                "columns={'count': None}."
             )
-        reading.notes.append(f"Each row has its own id and time, and is one trip. {fix}.")
-        return False
     reading.refuse_rivals("count", reading.names.among("count", reading.unused()))
     return True
 

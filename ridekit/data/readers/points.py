@@ -160,7 +160,7 @@ def check_network(reading: Reading, points: np.ndarray, network: Network | None,
 def _settle(reading: Reading, xy: np.ndarray, crs: Any, network: Network | None, fields: list[str]) -> np.ndarray:
     """The points (n x k x 2) in WGS84, and NaN where they name no place."""
 
-    def reject(wrong: np.ndarray, reason: str) -> None:
+    def reject(wrong: Any, reason: str) -> None:
         reading.reject(wrong.any(axis=1), reason)
         xy[wrong] = np.nan
 

@@ -27,7 +27,7 @@ class Reading:
         self.found, self.chosen = names.find(list(self.cells))
         self.understood: dict[str, str] = {}  # of each field that has been read
         self.respelled: dict[str, pd.Series] = {}  # values that stand in for the source's own
-        self.origins: np.ndarray | None = None  # of trips, for the map of those left out
+        self.origins: Any = None  # of trips, for the map of those left out
         self.kept = np.ones(len(self), bool)
         self._reasons: dict[str, np.ndarray] = {}
         self.sample = cache(self._sample)

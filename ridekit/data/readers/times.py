@@ -23,7 +23,7 @@ _KNOWN_UNITS_S = {"rqtime": 1, "treq": 1, "startime": 60}  # FleetPy, ExMAS and 
 _ISO = r"\d{4}-\d\d-\d\d[T ]([01]\d|2[0-3]):\d\d(:\d\d(\.\d{1,6})?)?"
 _DIGITS = r"(?:19|20)\d\d[01]\d[0-3]\d(?: ?\d\d){0,3}"  # 20240314, or 202403141705
 _DATE = r"\d[-/.]\d\d?[-/.]\d\d|\d[- ][A-Za-z]{3,}[- ]\d\d|[a-z] \d\d?, \d{4}"
-_DAYS = rf"{WEEKDAY}\.?|\w+(tag|dag|di)|{_DIGITS}|.*({_DATE}).*"
+_DAYS = rf"{WEEKDAY}\.?|\w+(day|tag|dag|di)|weekend|{_DIGITS}|.*({_DATE}).*"
 
 
 def time_field(reading: Reading) -> str | None:

@@ -83,7 +83,8 @@ def _load_gpx(path: Path, files: list[Path]) -> Sheet:
     rows, empty = [], 0
     for file in files:
         stem = re.sub(_GPX, "/", file.relative_to(path).as_posix()) if path.is_dir() else ""
-        fixes, taken = [], set()
+        fixes: list[tuple[object, ...]] = []
+        taken = set()
         for number, (_, track) in enumerate(elements(open_file(file), ["trk"]) if file.stat().st_size else [], 1):
             name = (track.findtext("{*}name") or "").strip() or str(number)
             name = f"{name} ({number})" if name in taken else name

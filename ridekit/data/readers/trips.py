@@ -55,7 +55,7 @@ def head_counts(reading: Reading, field: str) -> np.ndarray:
 def _from_trip_rows(reading: Reading, layout: str, options: Options) -> pd.DataFrame:
     time_field(reading)  # settles which column is the time
     period_s = read_periods(reading, needed="count" in reading and options.profile is None)
-    counted = is_counted(reading, timed=period_s is None and time_field(reading) in ("time", "time_s"))
+    counted = is_counted(reading, timed=period_s is None and any(map(reading.filled, ["time", "time_s", "earliest"])))
     counts = read_counts(reading) if counted else None
     ends = read_ends(reading, layout, options)
     check_region(reading, ends.points, options)
