@@ -14,10 +14,12 @@ dependencies:
   - hypothesis>=6.100
   - ipykernel>=6.29
   - ipywidgets>=8.1
+  - jinja2>=3.1
   - jupyterlab>=4.2
   - latex2mathml>=3.77
   - nbconvert>=7.16.5
   - nbval>=0.11
+  - nbformat>=5.9
   - networkx>=3.3
   - numba>=0.61
   - numpy>=2.0
