@@ -127,11 +127,11 @@ class RoadNetwork(Network):
         return Adjacency.of(len(self.node_points), self.tail, self.head, self.cost)
 
     @cached_property
-    def bounds(self) -> tuple[Bound, ...]:
+    def bounds(self) -> tuple[Bound, Bound]:
         """What a straight metre costs at the least: in millimetres, and in milliseconds."""
         xyz = in_space(self.node_points)
         straight_m = chord_m(xyz[self.tail], xyz[self.head])
-        return tuple(Bound.fit(straight_m, np.rint(1000 * values)) for values in (self.length_m, self.time_s))
+        return Bound.fit(straight_m, np.rint(1000 * self.length_m)), Bound.fit(straight_m, np.rint(1000 * self.time_s))
 
     def snap(self, points: Any, *, max_snap_m: float | None = None) -> RoadStops:
         if isinstance(points, RoadStops):
@@ -162,7 +162,7 @@ class RoadNetwork(Network):
         guess = USUAL_DETOUR * self._usual_rate * (chord_m(start["xyz"], end["xyz"]) + 200)
         nodes, costs = self._router.path(start, end, guess)
         if (direct := direct_cost(start, end)) <= costs[-1]:
-            nodes, costs = nodes[:0], [direct]
+            nodes, costs = nodes[:0], np.array([direct])
         points = np.vstack([start["point"], self.node_points[nodes], end["point"]])
         return Route(points, *self.unpack(np.append(0, costs)))
 

@@ -44,6 +44,6 @@ def seconds_to_read(side):
 
 def benchmarks():
     seconds_to_read(81)  # imports and compiles
-    small_s, large_s = seconds_to_read(2241), seconds_to_read(4481)
+    small_s, large_s = seconds_to_read(1121), seconds_to_read(2241)
     what = "Read a generated .osm.pbf, 5% of its nodes on roads"
-    yield Growth(what, "5 million nodes", small_s, "20 million nodes", large_s, peak_memory_gb())
+    yield Growth(what, "1.25 million nodes", small_s, "5 million nodes", large_s, peak_memory_gb())
