@@ -20,11 +20,12 @@ from ridekit.dispatch.simulation import drain_log, events, new_fleet
 ROUNDS_A_REQUEST = 500
 BATCH = 200
 """Rounds between two looks at the clock."""
-NEIGHBOURS = 60
-MOST_REMOVED = 15
+MOST_REMOVED, NEIGHBOURS = 15, 60
+"""A round takes out up to so many of a drawn request's nearest."""
 HOT, COLD = 0.3, 0.01
 """The first and last temperature, as shares of the mean drive for a request."""
 REFUSAL = 1000
+"""The price of refusing a request, in the same unit: more than any driving that it could save."""
 
 
 class BestPlan(NamedTuple):
@@ -85,7 +86,7 @@ def best_plan(
         progress = max(done / rounds, (now - searching) / (deadline - searching))
         batch = draws.integers(len(related), size=min(BATCH, rounds - done))
         heat_ms = mean_ms * HOT * (COLD / HOT) ** progress
-        anneal(fleet, related[batch], heat_ms, refusal_ms, draws.integers(1 << 31), MOST_REMOVED)
+        anneal(fleet, related[batch], heat_ms, refusal_ms, draws.integers(1 << 31))
         done += len(batch)
         if visits["cost_ms"].sum() < best["cost_ms"].sum():
             best[:] = visits
@@ -113,12 +114,12 @@ def _score(day: Day, log: np.ndarray) -> tuple[int, float]:
 
 
 @leaf
-def anneal(fleet: Fleet, related: np.ndarray, heat_ms: float, refusal_ms: int, seed: int, most: int) -> None:
+def anneal(fleet: Fleet, related: np.ndarray, heat_ms: float, refusal_ms: int, seed: int) -> None:
     """A round for each row of related pickups. One that makes the plan worse is kept by chance, less so as it cools."""
     np.random.seed(seed)
     for pool in related:
         mark = begin(fleet)
-        size = min(np.random.randint(2, most + 1), len(pool))
+        size = min(np.random.randint(2, MOST_REMOVED + 1), len(pool))
         reach = np.random.randint(size, len(pool) + 1)
         allowed = True
         for turn in range(size):  # a drawn few of the nearest move to the front of the pool
