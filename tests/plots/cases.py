@@ -18,4 +18,4 @@ def ann_and_bob():
 
 def taxi_plan():
     taxi = pd.DataFrame({"vehicle_id": ["taxi"], "lon": [0.0], "lat": [0.0]})
-    return rk.dispatch.simulate(ann_and_bob(), ROAD, vehicles=taxi)
+    return rk.dispatch.simulate(ann_and_bob(), ROAD, vehicles=taxi, stop_s=0)
