@@ -17,7 +17,7 @@ from ridekit.dispatch.insertion import CHEAPEST, find_offers
 from ridekit.dispatch.schedules import BOARD, NEVER_MS, NONE, Fleet, begin, change_ms, end, insert, remove
 from ridekit.dispatch.simulation import drain_log, events, new_fleet
 
-ROUNDS_A_REQUEST = 500
+ROUNDS_A_REQUEST, LEAST_ROUNDS = 500, 50_000
 BATCH = 200
 """Rounds between two looks at the clock."""
 MOST_REMOVED, NEIGHBOURS = 15, 60
@@ -55,7 +55,8 @@ def best_plan(
     time_limit_s
         When the search stops, by the clock. With None, the result repeats from its seed.
     rounds
-        The most rounds, each of which takes out some related requests and puts them back. None is 500 a request.
+        The most rounds, each of which takes out some related requests and puts them back. None is 500 a request,
+        and at least 50,000.
     """
     started = time.monotonic()
     if time_limit_s is not None:
@@ -64,7 +65,7 @@ def best_plan(
         check_range("rounds", rounds, 0, whole=True)
     day = Day(trips, network, vehicles=vehicles, seed=seed, **terms)
     online = events(day, "insertion", True)
-    rounds = ROUNDS_A_REQUEST * len(day.asked_ms) if rounds is None else int(rounds)
+    rounds = max(ROUNDS_A_REQUEST * len(day.asked_ms), LEAST_ROUNDS) if rounds is None else int(rounds)
     if not len(day.asked_ms):
         return BestPlan(day.plan(online), 0)
 

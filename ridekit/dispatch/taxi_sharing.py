@@ -16,7 +16,7 @@ class TaxiSharing:
     It finds the booked taxis with a pickup within the request's own length of its origin, and a drop-off as near its
     destination (Algorithm 1). Each leg's fare is split among those aboard, and everyone who shares must gain. Taxis are
     asked in order of the chance that all accept (equation 20), and each answer is drawn. If all say no, the request
-    takes the nearest free taxi. Fares are the lowest ones, since travel times here are certain.
+    rides alone. Fares are the lowest ones, since travel times here are certain.
     """
 
     def __init__(self, day: Day, *, tariff: Tariff | None = None, seed: int = 0) -> None:

@@ -46,7 +46,7 @@ def served_chart(title: str, draws: pd.DataFrame, found: Mapping[str, pd.Series]
         count, served = found[kind][["vehicles", "served_share"]]
         offset = 28 * place - 6 if place else -30
         label = {"text": f"<b>{count:,.0f}</b> {kind}", "font_color": colors[kind], "bgcolor": "white"}
-        figure.add_annotation(x=count, y=100 * served, ax=50 if place else -50, ay=offset, arrowhead=6, **label)
+        figure.add_annotation(x=count, y=100 * served, ax=30 if place else -50, ay=offset, arrowhead=6, **label)
     return figure.update_xaxes(rangemode="tozero")
 
 
@@ -73,7 +73,7 @@ def hours_chart(title: str, hours: pd.DataFrame) -> go.Figure:
             add_series(figure, rows.index, rows["requests"], "requests made", color=GREY, col=1, **look)
         for col, column in enumerate(["served", "vehicles", "vehicle_hours"], 1):
             add_series(figure, rows.index, rows[column], fleet, color=_colors(fleets)[fleet], col=col, marker_size=3)
-    return figure.update_yaxes(rangemode="tozero")
+    return figure.update_yaxes(rangemode="tozero").update_xaxes(tickangle=0, nticks=4, tickformat="%H:%M\n%e %b")
 
 
 def areas_map(title: str, network: Network, areas: pd.DataFrame, outlines: pd.Series) -> go.Figure:
@@ -84,7 +84,7 @@ def areas_map(title: str, network: Network, areas: pd.DataFrame, outlines: pd.Se
     if not len(framed):
         empty = chart(title, x="", y="", height=160).update_xaxes(visible=False).update_yaxes(visible=False)
         return empty.add_annotation(text="No area has enough trips to be shown.", showarrow=False)
-    figure = base_map(title, network, around=shapely.get_coordinates(framed), height=720, room_below=0.05)
+    figure = base_map(title, network, around=shapely.get_coordinates(framed), height=720, room_below=0.1)
     refused = 100 * (1 - areas["served_share"])
     most = np.fmax(refused.max(), 1)
     for shape, percent in zip(shapes, refused):
@@ -96,7 +96,7 @@ def areas_map(title: str, network: Network, areas: pd.DataFrame, outlines: pd.Se
         "colorscale": "Oranges",
         "cmin": 0,
         "cmax": most,
-        "colorbar": {"title": "refused (%)", "x": 0.87, "len": 0.5},
+        "colorbar": {"title": "refused (%)", "orientation": "h", "x": 0.7, "y": 0, "len": 0.5, "thickness": 12},
     }
     waits = (areas["wait_mean_s"] / 60).map("{:.1f}".format, na_action="ignore").fillna("")
     about = [f"{row.Index}\n{row.requests} requests, {row.left_out} left out" for row in areas.itertuples()]

@@ -43,7 +43,7 @@ def test_on_a_tiny_day_the_best_plan_is_the_best_of_all_orders(seed):
     trips, network, options = awkward_day(seed, "lines", most=4)
     options["vehicles"] = options["vehicles"][:1]
     minus_served, driving_ms = exhaustive(Day(trips, network, **options))
-    plan = best_plan(trips, network, **options).plan
+    plan = best_plan(trips, network, rounds=1000, **options).plan
     assert len(served(plan)) == -minus_served
     assert kpis(plan, trips, network, **options)["vehicle_km"] == pytest.approx(driving_ms / 120_000, abs=1e-3)
 
