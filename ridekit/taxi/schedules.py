@@ -69,7 +69,7 @@ class Schedules:
     def advance(self, now: float) -> None:
         """Make every stop that is due by `now`."""
         self.now = now
-        for taxi in np.flatnonzero(self._taxis.all[:, DUE] <= now):
+        for taxi in np.flatnonzero(self._taxis.all[:, DUE] <= now).tolist():
             plan = self.plans[taxi]
             for visit, row in zip(plan.drive(self.legs), self.planned(plan)):
                 if visit.time > now:
