@@ -1,4 +1,4 @@
-"""The time window of each leg: Algorithm 1 and equations 1 to 3.
+"""The legs of the diaries, each with its window of time: Algorithm 1 and equations 1 to 3.
 
 A leg is the journey between two consecutive activities, wherever they take place.
 """
@@ -6,43 +6,53 @@ A leg is the journey between two consecutive activities, wherever they take plac
 import numpy as np
 import pandas as pd
 
+from ridekit.city import Trips
 
-def legs_of(visits: pd.DataFrame) -> pd.DataFrame:
-    """A row for each leg: `person_id`, the `stop` that it leaves, that row's label as `visit`, `chain`, `direct_s`."""
-    starts = np.flatnonzero(~visits["last"])
-    origins = visits.iloc[starts]
-    legs = origins[["person_id", "stop"]].reset_index(drop=True)
-    chain = np.cumsum(origins["splitter"].to_numpy() != "") - 1
-    return legs.assign(visit=starts, chain=chain, direct_s=visits["direct_s"].to_numpy()[starts + 1])
+ANY_SEATS = 1_000_000
 
 
-def paper_windows(visits: pd.DataFrame, detour_rate: float, max_chain_s: float) -> pd.DataFrame:
+def legs_of(visits: pd.DataFrame, carpool: bool) -> pd.DataFrame:
+    """A row for each leg that is driven, with the `visit` (a row of `visits`) that it leaves.
+
+    `seats` are what it offers when it boards first, and `party_size` what it needs when it boards second.
+    """
+    origins = visits[visits["driven"]]
+    chain = np.cumsum(origins["splitter"] != "") - 1
+    legs = origins[["person_id", "stop", "direct_s"]].assign(chain=chain, seats=ANY_SEATS, party_size=1)
+    if carpool and len(legs):
+        named = origins.assign(trip_id=origins["person_id"].astype(str) + ", from stop " + origins["stop"].astype(str))
+        trips = Trips.of(pd.concat([named.assign(stop=0), named.assign(stop=1)]))
+        legs["seats"] = np.where(trips.role == "rider", -1, trips.seats(ANY_SEATS))
+        legs["party_size"] = np.where(trips.role == "driver", np.inf, trips.party_size(least=0))
+    return legs.reset_index(names="visit")
+
+
+def paper_windows(visits: pd.DataFrame, legs: pd.DataFrame, detour_rate: float, max_chain_s: float) -> pd.DataFrame:
     """The legs, with Algorithm 1's `earliest_s` (EST) and `latest_s` (LET), and `budget_s` between the two."""
-    legs = legs_of(visits)
     visit, chain, direct = (legs[column].to_numpy() for column in ("visit", "chain", "direct_s"))
-    opens, closes = np.diff(chain, prepend=-1) != 0, np.diff(chain, append=-1) != 0
-    stay = np.where(closes, 0, (visits["depart_s"] - visits["arrive_s"]).to_numpy()[visit + 1])
+    opens = np.diff(chain, prepend=-1) != 0
+    closes = np.roll(opens, -1)
+    stay = np.where(closes, 0, (visits["depart_s"] - visits["arrive_s"])[visit + 1])
     chain_direct, chain_stay = np.bincount(chain, direct), np.bincount(chain, stay)
 
     # Equation 1. A cap below the direct time would forbid the original trips.
-    longest = np.maximum(np.minimum((1 + detour_rate) * chain_direct, max_chain_s), chain_direct)
+    longest = np.clip(max_chain_s, chain_direct, (1 + detour_rate) * chain_direct)
     start, end = _chain_bounds(visits, visit[opens], visit[closes] + 1, longest + chain_stay)
     travel = end - start - chain_stay  # equation 2
-    stretch = np.divide(travel, chain_direct, out=np.ones(len(travel)), where=chain_direct > 0)
+    stretch = travel / np.where(chain_direct, chain_direct, 1)
     budget = direct * np.clip(stretch, 1, 1 + detour_rate)[chain]  # equation 3
 
     step = pd.Series(budget + stay)
-    earliest = start[chain] + (step.groupby(chain).cumsum() - step).to_numpy()
+    earliest = start[chain] + step.groupby(chain).cumsum() - step
     latest = np.where(closes, end[chain], earliest + budget)
     return legs.assign(earliest_s=earliest, latest_s=latest, board_by_s=latest, budget_s=latest - earliest)
 
 
-def service_windows(visits: pd.DataFrame, detour_rate: float, max_wait_s: float) -> pd.DataFrame:
+def service_windows(visits: pd.DataFrame, legs: pd.DataFrame, detour_rate: float, max_wait_s: float) -> pd.DataFrame:
     """The legs, with the limits of a ride service in place of Algorithm 1: a longest wait and a longest ride."""
-    legs = legs_of(visits)
-    visit, depart = legs["visit"].to_numpy(), visits["depart_s"].to_numpy()
-    next_departure = np.where(visits["last"], np.inf, depart)[visit + 1]
-    earliest, longest = depart[visit], (1 + detour_rate) * legs["direct_s"].to_numpy()
+    earliest = visits["depart_s"].to_numpy()[legs["visit"]]
+    next_departure = np.where(visits["last"], np.inf, visits["depart_s"])[legs["visit"] + 1]
+    longest = (1 + detour_rate) * legs["direct_s"]
     latest = np.minimum(earliest + max_wait_s + longest, next_departure)
     budget = np.minimum(longest, latest - earliest)
     return legs.assign(earliest_s=earliest, latest_s=latest, board_by_s=earliest + max_wait_s, budget_s=budget)
@@ -52,10 +62,11 @@ def _chain_bounds(
     visits: pd.DataFrame, origin: np.ndarray, destination: np.ndarray, span: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Lines 2 to 14, for chains that may last `span`; then the windows that overlap at a weak splitter are clipped."""
-    arrive, depart, hard = visits["arrive_s"].to_numpy(), visits["depart_s"].to_numpy(), ~visits["flexible_time"].values
-    start = np.where(hard[origin], depart[origin], arrive[destination] - span)
-    end = np.where(hard[origin] & ~hard[destination], start + span, arrive[destination])
-    start = np.where(visits["first"].values[origin], np.maximum(start, arrive[origin]), start)
+    arrive, depart = visits[["arrive_s", "depart_s"]].to_numpy().T
+    flexible, first = visits[["flexible_time", "first"]].to_numpy().T
+    start = np.where(flexible[origin], arrive[destination] - span, depart[origin])
+    end = np.where(flexible[destination] & ~flexible[origin], start + span, arrive[destination])
+    start = np.where(first[origin], np.maximum(start, arrive[origin]), start)
 
     before = np.flatnonzero((destination[:-1] == origin[1:]) & (end[:-1] > start[1:]))
     splitter = destination[before]

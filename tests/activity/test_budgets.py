@@ -45,7 +45,7 @@ def test_kinds_and_splitters():
 
 
 def test_a_diary_that_outruns_the_network_arrives_later_with_a_warning():
-    with pytest.warns(DataWarning, match="1 of 1 trips"):
+    with pytest.warns(DataWarning, match="on 1 of their trips"):
         assert windows(diary("a", ("work", 0, 0, 0, 1000), ("work", 10, 0, 1100, 9000))) == [[1000, 2000]]
 
 

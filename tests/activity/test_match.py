@@ -7,19 +7,12 @@ from hypothesis import strategies as st
 
 import ridekit as rk
 from ridekit.activity import check, match, prepare, rides
-from ridekit.activity.solvers import compact
+from ridekit.activity.search import Options
 from ridekit.city import lonlat
-from ridekit.optimize import program
-from tests.activity.cases import LINES, diary, random_case, shops, two_shoppers
-from tests.oracles.activity import Exhaustive
+from tests.activity.cases import LINES, diary, plain_case, random_case, shops, two_shoppers
+from tests.oracles.activity import Exhaustive, named_trips, paper
 
 seeds, CITY = st.integers(0, 9999), rk.demo_city()
-
-
-def named_trips(problem):
-    legs, points = problem.legs.iloc[problem.trips["leg"]], [tuple(point) for point in problem.sites.points]
-    ends = ([points[site] for site in problem.trips[end]] for end in ("origin", "destination"))
-    return list(zip(legs["person_id"], legs["stop"], *ends))
 
 
 def ride_set(problem):
@@ -31,12 +24,11 @@ def town():
     return prepare(CITY.diaries(70), CITY.places(), CITY.network_by_time, lengths=True)
 
 
-@pytest.mark.parametrize("model", ["compact", "printed"])
-def test_two_shoppers_share_only_if_they_may_change_shop(model):
+def test_two_shoppers_share_only_if_they_may_change_shop():
     # Calling at both shops takes 412 + 200 s, and the budget is 1.1 x 412 s.
     diaries, places = two_shoppers()
-    assert match(diaries, places, LINES, alternatives=False, detour_rate=0.1, model=model).pairs.empty
-    plan = match(diaries, places, LINES, detour_rate=0.1, model=model)
+    assert match(diaries, places, LINES, alternatives=False, detour_rate=0.1).pairs.empty
+    plan = match(diaries, places, LINES, detour_rate=0.1)
     assert (len(plan.pairs), plan.bound, plan.optimal, check(plan)) == (2, 2, True, [])
     assert plan.visits["place_id"].dropna().tolist() == ["s0", "s0"]
     assert plan.vehicle_km == pytest.approx(8)
@@ -49,9 +41,9 @@ def test_every_objective_equals_exhaustive_search(seed, dead_ends):
     problem = prepare(diaries, places, LINES, lengths=True, dead_ends=dead_ends)
     outcomes = Exhaustive(diaries, places, LINES).outcomes()
     most = max(outcomes)[0]
-    plans = [problem.solve(), problem.solve(model="printed"), problem.solve(objective="pairs_then_distance")]
-    assert [len(plan.pairs) for plan in plans] == [most] * 3
-    assert plans[2].vehicle_km == pytest.approx(min(metres for pairs, metres in outcomes if pairs == most) / 1000)
+    plans = [problem.solve(), problem.solve(objective="pairs_then_distance")]
+    assert [len(plan.pairs) for plan in plans] == [most] * 2
+    assert plans[1].vehicle_km == pytest.approx(min(metres for pairs, metres in outcomes if pairs == most) / 1000)
     shortest = problem.solve(objective="distance")
     assert [shortest.vehicle_km, shortest.bound_km] == pytest.approx([min(m for _, m in outcomes) / 1000] * 2)
     assert all(plan.optimal and check(plan) == [] for plan in [*plans, shortest])
@@ -59,23 +51,13 @@ def test_every_objective_equals_exhaustive_search(seed, dead_ends):
 
 @settings(max_examples=20)
 @given(seeds)
-def test_the_compact_model_alone_reaches_the_printed_optimum(seed):
-    problem = prepare(*random_case(seed, 9, 4), LINES, detour_rate=0.15)
+def test_the_small_program_alone_reaches_the_printed_optimum(seed):
+    case = random_case(seed, 9, 4)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(compact, "improve", lambda options, choice, *limits: choice)
-        plan = problem.solve()
+        patch.setattr(Options, "improved", lambda options, choice, *limits: choice)
+        plan = match(*case, LINES, detour_rate=0.15)
     assert plan.optimal and check(plan) == []
-    assert len(plan.pairs) == len(problem.solve(model="printed").pairs)
-
-
-def test_pricing_a_few_variables_at_a_time_changes_no_optimum(town, monkeypatch):
-    problem, bounds = town.among(map(str, range(1, 31))), []
-    for count in 1, 10**9:
-        monkeypatch.setattr(program, "PRICED_AT_ONCE", count)
-        plan = problem.solve(objective="distance")
-        assert plan.optimal and plan.vehicle_km == pytest.approx(plan.bound_km, abs=1e-3)
-        bounds.append(plan.bound_km)
-    assert bounds[0] == pytest.approx(bounds[1])
+    assert len(plan.pairs) == len(paper.abra(*plain_case(*case), paper.Rules(0.15))[-1])
 
 
 def test_on_roads_the_baseline_is_a_maximum_matching_and_alternatives_add_to_it(town):
@@ -92,7 +74,8 @@ def test_a_subset_equals_preparing_those_people(town):
     diaries = CITY.diaries(70)
     some = diaries[diaries["person_id"].astype(int) % 2 == 0]
     part, fresh = town.among(some["person_id"]), prepare(some, CITY.places(), CITY.network_by_time)
-    assert named_trips(part) == named_trips(fresh) and ride_set(part) == ride_set(fresh)
+    assert [trip[:4] for trip in named_trips(part)] == [trip[:4] for trip in named_trips(fresh)]
+    assert ride_set(part) == ride_set(fresh)
     assert check(part.solve()) == []
 
 
@@ -103,22 +86,53 @@ def test_small_tiles_find_the_same_rides(town, monkeypatch):
 
 
 @settings(max_examples=20)
-@given(seeds, st.sampled_from(["compact", "printed"]))
-def test_sampled_rides_keep_the_baseline_and_a_true_bound(seed, model):
+@given(seeds)
+def test_sampled_rides_keep_the_baseline_and_a_true_bound(seed):
     case = random_case(seed, 6, 5)
     whole = prepare(*case, LINES)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(rides, "ENOUGH", (1,))
+        patch.setattr(rides, "MAX_TRIES_A_PAIR", 4)
         sampled = prepare(*case, LINES)
-        patch.setattr("ridekit.activity.problem.MAX_IN_FULL", 0)
-        plan = sampled.solve(model=model)
-    assert len(sampled.solve(model=model).pairs) == len(whole.solve().pairs)
     assert ride_set(sampled.without_alternatives()) == ride_set(whole.without_alternatives())
-    assert len(plan.pairs) <= len(whole.solve().pairs) <= plan.bound and check(plan) == []
-    assert plan.optimal == (len(plan.pairs) == plan.bound)
+    for people in ["p0", "p2", "p3", "p5"], case[0]["person_id"]:
+        plan = sampled.among(people).solve()
+        assert len(plan.pairs) <= len(whole.among(people).solve().pairs) <= plan.bound and check(plan) == []
+        assert plan.optimal == (len(plan.pairs) == plan.bound)
 
 
-@pytest.mark.parametrize("options", [{}, {"model": "printed"}, {"objective": "distance"}])
+def test_a_sample_of_rides_proves_no_distance(monkeypatch):
+    monkeypatch.setattr(rides, "MAX_TRIES_A_PAIR", 1)
+    plan = match(*two_shoppers(), LINES, objective="distance")
+    assert (plan.optimal, plan.bound_km, plan.bound) == (False, 0, 2)
+
+
+def test_nobody_moves_who_gains_no_ride_by_it():
+    diaries, places = two_shoppers()
+    plan = match(diaries, places, LINES, detour_rate=1)  # time enough to call at both shops
+    assert len(plan.pairs) == 2 and plan.visits["place_id"].isna().all()
+
+
+def test_legs_that_were_not_driven_share_nothing_and_count_no_kilometres():
+    days = [diary(name, ("home", 0, 0, 0, 1000), ("work", 2, 0, 2500, 9000)) for name in "abc"]
+    diaries = pd.concat(days).assign(mode=["walk", None, "pt", None, "car", None])
+    with pytest.warns(rk.DataWarning, match="2 of 3 legs are not driven"):
+        plan = match(diaries, None, LINES)
+    assert (len(plan.pairs), plan.vehicle_km, check(plan)) == (0, pytest.approx(2), [])
+    assert plan.visits["arrive_s"][[1, 3]].tolist() == [2500, 2500]
+    everyone = match(diaries, None, LINES, all_modes=True)
+    assert (len(everyone.pairs), everyone.vehicle_km) == (1, pytest.approx(4))
+
+
+def test_a_shop_that_is_left_on_foot_keeps_its_place_and_a_train_may_outrun_the_cars():
+    diaries, places = two_shoppers()
+    diaries = diaries.assign(mode=["car", "train", None] * 2, arrive_s=[0, 1413, 2100] * 2)
+    with pytest.warns(rk.DataWarning) as caught:
+        plan = match(diaries, places, LINES, detour_rate=0.1)
+    assert len(caught) == 1 and plan.pairs.empty and check(plan) == []
+    assert plan.visits["arrive_s"][2] == 2100 and plan.vehicle_km == pytest.approx(2 * 17**0.5, rel=1e-3)
+
+
+@pytest.mark.parametrize("options", [{}, {"objective": "distance"}])
 def test_a_solve_out_of_time_returns_a_plan_and_a_bound(town, options):
     problem = town.among(map(str, range(1, 31)))
     plan = problem.solve(time_limit_s=0, **options)
@@ -141,7 +155,7 @@ def test_a_carpool_keeps_the_wait_the_detour_and_the_roles():
     assert (visits["arrive_s"].values[leaves + 1] - visits["depart_s"].values[leaves] <= 1.4 * direct + 0.01).all()
 
 
-@pytest.mark.parametrize("options", [{}, {"model": "printed"}, {"objective": "pairs_then_distance"}])
+@pytest.mark.parametrize("options", [{}, {"objective": "pairs_then_distance"}])
 @pytest.mark.parametrize("rows", [0, 1, 3])
 def test_no_one_or_one_person_gives_no_pairs(rows, options):
     diaries, places = two_shoppers()
@@ -193,7 +207,6 @@ def test_what_cannot_move_is_reported():
         ({}, {"detour_rate": -1}, "detour_rate is -1"),
         ({}, {"time_limit_s": -1}, "time_limit_s is -1"),
         ({}, {"objective": "pair"}, "Did you mean 'pairs'"),
-        ({}, {"objective": "distance", "model": "printed"}, "counts pairs"),
         ({}, {"place_kinds": {"shop": ["shops"]}}, "Did you mean 'shop'"),
     ],
 )

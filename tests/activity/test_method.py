@@ -1,7 +1,5 @@
 """The notebook's method, against the package's engine."""
 
-from itertools import permutations
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,23 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ridekit as rk
-from ridekit.activity import check, prepare
+from ridekit.activity import check, copy_people, draw_population, prepare
 from tests.activity.cases import LINES, diary, plain_case, random_case, two_shoppers
 from tests.notebooks import method
-from tests.oracles.activity import Exhaustive
+from tests.oracles.activity import Exhaustive, named_trips
 
 paper = method("activity")
 seeds = st.integers(0, 9999)
-
-
-def named_trips(problem):
-    """The engine's trips, as the notebook writes them."""
-    legs = problem.legs.iloc[problem.trips["leg"]]
-    moved = problem.trips[problem.trips["place"] >= 0]
-    points = dict(zip(problem.visits["site"], map(paper.place, problem.visits.itertuples())))
-    points |= dict(zip(moved["destination"], map(paper.place, problem.places.iloc[moved["place"]].itertuples())))
-    ends = ([points[site] for site in problem.trips[end]] for end in ("origin", "destination"))
-    return list(map(paper.Trip, legs["person_id"], legs["stop"], *ends, legs["earliest_s"], legs["latest_s"]))
 
 
 def assert_same(problem, case, rules):
@@ -39,17 +27,19 @@ def assert_same(problem, case, rules):
 
 
 @settings(max_examples=40)
-@given(seeds, st.sampled_from([0, 0.3, 2]), st.sampled_from([10, 3600]), st.sampled_from([900, np.inf]))
-def test_windows_trips_rides_and_pairs_are_the_notebooks(seed, rate, splitter_s, cap):
+@given(seeds, st.sampled_from([0, 0.3, 2]), st.sampled_from([10, 3600]), st.sampled_from([900, np.inf]), st.booleans())
+def test_windows_trips_rides_and_pairs_are_the_notebooks(seed, rate, splitter_s, cap, clocks):
     diaries, places = random_case(seed, 4, 3)
-    rules = paper.Rules(rate, splitter_s, cap)
+    rules = paper.Rules(rate, splitter_s, cap, clocks)
     problem = prepare(diaries, places, LINES, dead_ends=True, **rules._asdict())
     assert_same(problem, plain_case(diaries, places), rules)
 
 
-def test_they_are_the_notebooks_on_roads_too():
+@pytest.mark.parametrize("routed_by", ["network_by_time", "network"])
+def test_they_are_the_notebooks_on_roads_too(routed_by):
     city = rk.demo_city()
-    inputs = city.diaries(30), city.places(8), city.network_by_time
+    network = getattr(city, routed_by)
+    inputs = draw_population(city.diaries(30).assign(arrive_s=np.nan), network, 30), city.places(8), network
     assert_same(prepare(*inputs, dead_ends=True), plain_case(*inputs), paper.Rules())
 
 
@@ -72,25 +62,15 @@ def test_a_ride_takes_the_shortest_order(seed):
         assert metres == pytest.approx(slow.ride_m(trips[ride.first], trips[ride.second]))
 
 
-def within_budgets(boarding, alighting, drive_s):
-    first, second = boarding
-    boarded = {first: 0, second: drive_s(first.origin, second.origin)}
-    clock, here = boarded[second], second.origin
-    for trip in alighting:
-        clock, here = clock + drive_s(here, trip.destination), trip.destination
-        if clock - boarded[trip] > trip.latest_s - trip.earliest_s + paper.ROUNDING_S:
-            return False
-    return True
-
-
-@settings(max_examples=30)
-@given(seeds)
-def test_without_clocks_a_pair_keeps_only_its_budgets(seed):
-    diaries, places = random_case(seed, 5, 3)
-    problem = prepare(diaries, places, LINES, dead_ends=True, clocks=False)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(paper, "on_time", within_budgets)
-        assert_same(problem, plain_case(diaries, places), paper.Rules())
+@pytest.mark.parametrize("shift_s", [0, 300, 5000])
+def test_a_population_has_the_times_of_the_notebooks_algorithm_2(shift_s):
+    survey, rng = random_case(1, 8, 0)[0], np.random.default_rng(3)
+    copies = copy_people(survey, LINES, 20, seed=rng)
+    deltas = iter(rng.uniform(-shift_s, shift_s, (len(copies), 2)))
+    days = [list(rows.itertuples()) for _, rows in copies.groupby("person_id", sort=False)]
+    drawn = draw_population(survey, LINES, 20, shift_s=shift_s, seed=3)
+    times = [one for day in days for one in paper.shifted_times(day, deltas)]
+    np.testing.assert_allclose(drawn[["arrive_s", "depart_s"]], times)
 
 
 def test_a_pair_that_ignores_the_clocks_fails_the_check():
@@ -105,9 +85,8 @@ def test_a_pair_that_ignores_the_clocks_fails_the_check():
 
 
 def test_a_swapped_rule_changes_the_pairs_and_they_stay_exact(monkeypatch):
-    def far_apart(one, other, drive_s):
-        in_time = any(paper.on_time(on, on, drive_s) for on in permutations([one, other]))
-        return in_time and one.origin != other.origin
+    def far_apart(one, other, drive_s, rules):
+        return any(paper.orders(one, other, drive_s, rules)) and (one.origin, one.leg) != (other.origin, other.leg)
 
     case = *plain_case(*two_shoppers()), paper.Rules(detour_rate=0.1)
     assert len(paper.abra(*case)[-1]) == 2
