@@ -130,8 +130,9 @@ def load_sweep(folder: str | Path) -> StoredSweep:
     results = points[["scenario", *varied, "point", "status"]].assign(
         error=points["note"].mask(points["point"].isin(runs))
     )
-    values = pd.DataFrame.from_dict(found, "index").rename(columns={name: f"{name}_found" for name in results})
-    return StoredSweep(varied, results.join(values, on="point"), runs)
+    values = pd.DataFrame.from_dict(found, "index")
+    headings = {name: f"parameter_{name}" if name in values else name for name in varied}
+    return StoredSweep(list(headings.values()), results.rename(columns=headings).join(values, on="point"), runs)
 
 
 def _check_files(folder: Path) -> None:
