@@ -76,7 +76,7 @@ def _draw_results(figure: go.Figure, panel: Panel, axes: dict[str, str]) -> None
     else:
         axis.update(ticksuffix=f" {panel.unit}".rstrip())
     if values.min() > 0 and values.max() > 50 * values.min():
-        axis.update(type="log", dtick=math.ceil(math.log10(values.max() / values.min()) / 5))
+        axis.update(type="log", exponentformat="power", dtick=math.ceil(math.log10(values.max() / values.min()) / 5))
     paper = {"x": [0, len(places) + 1], "y": [panel.paper] * 2, "line": {"color": INK, "dash": "dash", "width": 1}}
     figure.add_scatter(**paper, mode="lines", **legend_once(figure, "paper"), **axes)
     hover = panel.options.apply(lambda row: "<br>".join(plain_text(f"{k}: {v}" for k, v in row.items())), axis=1)
