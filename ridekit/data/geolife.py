@@ -28,8 +28,8 @@ NOTED = ["counts", "bad_rows"]  # short, so kept in the cache's metadata
 Columns = dict[str, np.ndarray]
 
 
-def read_geolife(folder: str | Path, *, timezone: str | None = None, return_rejected: bool = False) -> Any:
-    """The tracks table of every ``.plt`` file under `folder`.
+def read_geolife(folder: str | Path, *, return_rejected: bool = False) -> Any:
+    """The tracks table of every ``.plt`` file under `folder`, in Beijing's time.
 
     A large folder is parsed once, and kept as Parquet in ridekit's cache until one of its files changes.
 
@@ -37,8 +37,6 @@ def read_geolife(folder: str | Path, *, timezone: str | None = None, return_reje
     ----------
     folder
         All of GeoLife, any folder inside it, or one ``.plt`` file.
-    timezone
-        The zone that times are given in; the files hold GMT. None means Beijing time.
     return_rejected
         Also return the rows left out, each with its `reason`, indexed by their place among all the files' rows.
         A warning counts them either way.
@@ -49,7 +47,6 @@ def read_geolife(folder: str | Path, *, timezone: str | None = None, return_reje
         `track_id` (``USER/FILE``), `time`, `lon`, `lat` and `user`, in the files' order. The ids are categorical.
     """
     root = Path(folder).expanduser().absolute()
-    zone = _zone(timezone or "Asia/Shanghai")
     files = _find_files(root)
     columns = _cached(root, files)
     parts = [name.split(os.sep) for name in files]
@@ -61,7 +58,7 @@ def read_geolife(folder: str | Path, *, timezone: str | None = None, return_reje
     file = np.tile(np.arange(len(files)), 2)  # the good rows of every file, and then the bad
     table = {
         "track_id": pd.Categorical.from_codes(file, ids).repeat(counts),
-        "time": pd.DatetimeIndex(columns["seconds"], dtype=pd.DatetimeTZDtype("s", zone), copy=False),
+        "time": pd.DatetimeIndex(columns["seconds"], dtype=pd.DatetimeTZDtype("s", "Asia/Shanghai"), copy=False),
         "lon": columns["lon"],
         "lat": columns["lat"],
         "user": pd.Categorical(users)[file].repeat(counts),
@@ -69,13 +66,6 @@ def read_geolife(folder: str | Path, *, timezone: str | None = None, return_reje
     tracks, rejected = _split(pd.DataFrame(table, copy=False), counts.reshape(2, -1), root)
     rejected.index = columns["bad_rows"]
     return (tracks, rejected) if return_rejected else tracks
-
-
-def _zone(name: str) -> Any:
-    try:
-        return pd.Timestamp(0, tz=name).tz
-    except (KeyError, ValueError, TypeError):
-        raise InputError(f"timezone is {name!r}, which is not a known zone. Give one such as 'Europe/Rome'.") from None
 
 
 def _find_files(root: Path) -> list[str]:

@@ -32,7 +32,7 @@ def test_files_become_tracks_in_beijing_time(folder):
     tracks = read_geolife(folder)
     assert tracks.track_id.tolist() == ["007/a", "007/a", "010/b"]
     assert tracks.iloc[1, 1:].tolist() == [pd.Timestamp("2020-01-02 02:00:05+08:00"), 20.25, 10.5, "007"]
-    assert tracks.time.dt.hour[0] == 2 and read_geolife(folder, timezone="Europe/Rome").time.dt.hour[0] == 19
+    assert tracks.time.dt.hour[0] == 2
 
 
 @pytest.mark.parametrize("part", ["Data/010", "Data/010/Trajectory", "Data/010/Trajectory/b.plt"])
@@ -88,8 +88,6 @@ def test_a_cache_that_cannot_be_written_only_warns(folder, tmp_path):
 def test_what_cannot_be_read_is_refused(folder):
     with pytest.raises(rk.InputError, match="no .plt file"):
         read_geolife(folder / "absent")
-    with pytest.raises(rk.InputError, match="not a known zone"):
-        read_geolife(folder, timezone="Beijing")
     with pytest.raises(rk.InputError, match="no fix could be read"):
         read_geolife(write(folder, "011", "c", "some other format\n"))
     write(folder / "copy", "010", "b", FIX)
@@ -101,6 +99,6 @@ def test_what_cannot_be_read_is_refused(folder):
 def test_a_real_user_matches_a_plain_parse():
     folder = rk.data.dataset_folder("geolife") / "Data" / "000"
     plain = pd.concat(pd.read_csv(path, skiprows=6, header=None) for path in sorted(folder.rglob("*.plt")))
-    tracks = read_geolife(folder, timezone="UTC")
+    tracks = read_geolife(folder)
     assert tracks[["lat", "lon"]].to_numpy() == pytest.approx(plain[[0, 1]].to_numpy(), abs=1e-12)
     assert (tracks.time.array == pd.to_datetime(plain[5] + " " + plain[6], utc=True).array).all()
