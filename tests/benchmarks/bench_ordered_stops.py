@@ -33,7 +33,7 @@ def best_of_a_pool(network):
     ours, ours_s = timed(lambda: paths.recommend(passengers=3, pools=near))
     groups, plain_s = timed(lambda: [paper.best_group(*pool, 3, detour) for pool in enumerate(near)], repeats=1)
     assert np.allclose(ours["detour_m"], [detour(group) for group in groups], rtol=0, atol=1e-6)
-    return Result("best three passengers from a pool of 5, 100 drivers", ours_s, "the notebook's method", plain_s, 100)
+    return Result("best three passengers from a pool of 5, 100 drivers", ours_s, "the notebook's method", plain_s)
 
 
 def many_paths(count, network):
