@@ -128,9 +128,10 @@ def _page(cells: list[NotebookNode], run: StoredRun, job: Job, **kind: bool) -> 
         run=run,
         settings=in_public({name: value for name, value in job.parameters.items() if name != "data"}),
         figure="" if after_findings else _headline_figure(run),
-        left_out=_left_out(run),
     )
     notebook.cells[start:start] = [new_markdown_cell("## This run"), new_raw_cell(this_run)]
+    if inputs := _pages.get_template("inputs.html.j2").render(run=run, left_out=_left_out(run)).strip():
+        notebook.cells[start + 2 : start + 2] = [new_markdown_cell("### What was read"), new_raw_cell(inputs)]
 
     folder = job.modules or job.notebook.parent
     prose = Prose(folder, trusted=True)

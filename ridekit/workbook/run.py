@@ -133,19 +133,16 @@ class Run:
 
     def roads(self, paper: str | None = None, *, weight: str = "length") -> Network:
         """The user's `network`, the network of the data set `paper`, or the demo city's. Otherwise straight lines."""
-        if "network" in self.own:
-            return self.read_network(self.own["network"], weight=weight)
         if self.data == "demo":
             return sources.demo_city().network if weight == "length" else sources.demo_city().network_by_time
-        if self.data == "own" or paper is None:
+        if "network" in self.own:
+            network = self._call_reader(sources.read_network, self.own["network"], {"weight": weight})
+        elif self.data == "paper" and paper:
+            network = sources.paper_network(paper, weight=weight)
+        else:
             return StraightLines()
-        network = sources.paper_network(paper, weight=weight)
-        print(*network.notes, sep="\n")
+        self._show_reading("network", [("streets", "", note) for note in network.notes])
         return network
-
-    def read_network(self, source: Any, **options: Any) -> Network:
-        """`ridekit.read_network`, printing what was filled in or left out."""
-        return self._call_reader(sources.read_network, source, options)
 
     def read(self, kind: str, source: Any, **options: Any) -> pd.DataFrame:
         """Read ``trips``, ``tracks``, ``diaries``, ``places`` or ``vehicles``, and show how each column was understood.
@@ -158,14 +155,15 @@ class Run:
         self.reject(kind, rejected)
         if table.attrs.get("drawn"):
             self.drawn = "partly drawn"
-        if "read_as" in table.attrs:
-            name = Path(source).name if isinstance(source, str | Path) else kind
-            rows = table.attrs["rows_read"]
-            self._rows[kind] = f"{rows - len(rejected):,} of the {rows:,} rows of {name}"
-            self._read_as[kind] = pd.DataFrame(table.attrs["read_as"], columns=["field", "column", "understood_as"])
-            self.table(pd.concat(self._read_as, names=["input", None]).droplevel(1), "what_was_read", publish=True)
-            display(self._read_as[kind].set_index("field"), metadata={"ridekit": "at_the_top"})
+        name, rows = Path(source).name if isinstance(source, str | Path) else kind, table.attrs["rows_read"]
+        self._rows[kind] = f"{rows - len(rejected):,} of the {rows:,} rows of {name}"
+        self._show_reading(kind, table.attrs["read_as"])
         return table
+
+    def _show_reading(self, kind: str, rows: list[tuple[str, str, str]]) -> None:
+        self._read_as[kind] = pd.DataFrame(rows, columns=["field", "column", "understood_as"])
+        self.table(pd.concat(self._read_as, names=["input", None]).droplevel(1), "what_was_read", publish=True)
+        display(self._read_as[kind].set_index("field"), metadata={"ridekit": "at_the_top"})
 
     def demand(self, network: Network, **options: Any) -> pd.DataFrame:
         """`ridekit.workbook.demand.demand`, for this run."""
