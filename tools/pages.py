@@ -11,10 +11,12 @@ MARK = "<!-- make record -->"
 
 def refreshed_pages(root: Path) -> dict[Path, str]:
     """The text that each such page of the checkout `root` should have."""
+    caption = f"*{recorded_runs()['fleet'].info['finding']} The trips are a sample of that day's.*"
     pages = {}
-    for name, text in {"README.md": scorecard(), "docs/data.md": _costs()}.items():
-        before, _, after = (root / name).read_text("utf-8").split(MARK)
-        pages[root / name] = f"{before}{MARK}\n\n{text}\n\n{MARK}{after}"
+    for name, texts in {"README.md": [caption, scorecard()], "docs/data.md": [_costs()]}.items():
+        parts = (root / name).read_text("utf-8").split(MARK)
+        parts[1::2] = [f"\n\n{text}\n\n" for text in texts]
+        pages[root / name] = MARK.join(parts)
     return pages
 
 

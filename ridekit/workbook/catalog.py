@@ -90,7 +90,7 @@ def copy_workbook(folder: Path) -> int:
             f"{changed[0]} exists and differs from ridekit's copy. Give a new folder; nothing was written."
         )
     # A project's own README or docs are no reason to refuse.
-    copies |= {folder / path.relative_to(top): path for path in _files(top, ["docs", "README.md"])}
+    copies |= {folder / path.relative_to(top): path for path in _files(top, ["docs", "README.md", "CHANGELOG.md"])}
     write_whole(
         folder, {str(old.relative_to(top)): old.read_bytes() for new, old in copies.items() if not new.exists()}
     )

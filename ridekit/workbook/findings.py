@@ -86,11 +86,6 @@ class Record:
             path = self.run.folder / f"{figure}.png"
             display(Image(path.read_bytes(), width=760) if path.is_file() else Markdown(f"{figure} {NOT_RECORDED}"))
 
-    def opening(self, text: str, *, figure: str) -> None:
-        """`say`, followed by the headline claims beside the paper's values."""
-        table = markdown_table(HEADINGS, headlines(self.run).to_numpy())
-        self.say(f"{text}\n\n{table.replace('{', '{{').replace('}', '}}')}", figure=figure)
-
     def fill(self, text: str) -> str:
         """`text` with our values in place. ``{id_low}`` and ``{id_high}`` are the ends of a claim's interval."""
         claims = self.run.claims.set_index("id")

@@ -275,10 +275,6 @@ class Run:
             self._info["timing_facts"] = sorted({*self._info.get("timing_facts", []), *facts})
         self.save()
 
-    def verdicts(self, *prefixes: str) -> pd.DataFrame:
-        table = self._ledger.in_words()
-        return table[table.index.str.startswith(prefixes) | table["source"].str.startswith(prefixes)]
-
     def save(self) -> None:
         """Write ``claims.csv`` and ``run.json``, as every call that hands something in does."""
         self._ledger.check_edits()
