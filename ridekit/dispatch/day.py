@@ -133,12 +133,12 @@ class Day:
         self._used += place == self._used
         return place, after_ms
 
-    def plan(self, events: Iterable[tuple[int, str, int, int]] | np.ndarray) -> pd.DataFrame:
+    def plan(self, events: Iterable[Any]) -> pd.DataFrame:
         """The plan table, from rows of vehicle, action, place and time. Each vehicle's start is added."""
         if not isinstance(events, np.ndarray):
             events = [(vehicle, ACTIONS.index(action), place, at_ms) for vehicle, action, place, at_ms in events]
         starts = [(vehicle, START, shift.place, shift.start_ms) for vehicle, shift in enumerate(self.shifts)]
-        rows = np.vstack([starts, np.array(events, int).reshape(-1, 4)])
+        rows = np.vstack([np.array(starts), np.array(events, int).reshape(-1, 4)])
         vehicle, action, place, at_ms = rows[np.argsort(rows[:, 0], kind="stable")].T
 
         points = self.city.legs.stops["point"].copy()

@@ -85,7 +85,8 @@ def best_plan(
     deadline = math.inf if time_limit_s is None else started + time_limit_s
     while done < rounds and (now := time.monotonic()) < deadline:
         progress = max(done / rounds, (now - searching) / (deadline - searching))
-        batch = draws.integers(len(related), size=min(BATCH, rounds - done))
+        # In order of time, each round looks at the schedules near where the last one did.
+        batch = np.sort(draws.integers(len(related), size=min(BATCH, rounds - done)))
         heat_ms = mean_ms * HOT * (COLD / HOT) ** progress
         anneal(fleet, related[batch], heat_ms, refusal_ms, draws.integers(1 << 31))
         done += len(batch)

@@ -44,7 +44,7 @@ class Situation(NamedTuple):
         """The time from each of some places to each of some others."""
         return 1000 * self.legs.matrices(starts, ends)[1]
 
-    def areas(self, places: ArrayLike, across_s: float) -> np.ndarray:
+    def areas(self, places: np.ndarray, across_s: float) -> np.ndarray:
         """A number for the cell of a grid that holds each place. A cell takes about `across_s` to cross."""
         cells = self.legs.stops["xyz"][places] // (across_s * self.speed_m_s)
         return cells.astype(int) @ [1, 1 << 20, 1 << 40]

@@ -77,7 +77,7 @@ def events(day: Day, method: str | Rule, rebalance: bool | Rebalancing) -> np.nd
     fleet = new_fleet(day)
     logs = []
     served = 0
-    for now_ms in [*(rounds_ms(day) if rebalance else []), NEVER_MS]:
+    for now_ms in [*(rounds_ms(day) if rebalance else []), int(NEVER_MS)]:
         due = int(day.asked_ms.searchsorted(now_ms))
         if callable(method):
             for request in day.requests[served:due]:

@@ -35,7 +35,7 @@ class Map(NamedTuple):
     @classmethod
     def of(cls, network: Network, stops: Stops) -> "Map":
         if isinstance(network, RoadNetwork):
-            legs = network.lookup(network.segments.at_nodes() + stops)
+            legs = network.lookup(network.segments.at_nodes() + network.snap(stops))
             marks = _landmark_times(network, legs.stops)
             return cls(legs, Walk.of(network.forward), _junctions(network), marks, np.zeros((0, 3)))
         legs = network.lookup(stops)
@@ -91,7 +91,7 @@ def least_ms(marks: np.ndarray, start: int, end: int) -> int:
     most = np.int32(ROUNDING_MS)
     for column in range(len(before)):  # in 32 bits and of no fixed length, this loop becomes vector instructions
         most = max(most, np.int32(after[column] - before[column]))
-    return most - ROUNDING_MS
+    return int(most) - ROUNDING_MS
 
 
 @leaf

@@ -30,9 +30,9 @@ def outcomes(plan: pd.DataFrame, trips: pd.DataFrame, network: Network, terms: T
     Returns
     -------
     pandas.DataFrame
-        A row a trip: ``trip_id``, its ``wanted`` departure, ``party``, ``by_car``, the ``alone_s`` and ``alone_m`` in a car of its own, whether
-        it is ``served``, ``drives`` and is ``shared``; and if served, its ``vehicle``, ``wait_s``, ``ride_s``,
-        ``ride_m``, and the ``delay_s`` by which it ends later than it would alone.
+        A row a trip: ``trip_id``, its ``wanted`` departure, ``party``, ``by_car``, the ``alone_s`` and ``alone_m`` in a
+        car of its own, whether it is ``served``, ``drives`` and is ``shared``; and if served, its ``vehicle``,
+        ``wait_s``, ``ride_s``, ``ride_m``, and the ``delay_s`` by which it ends later than it would alone.
     """
     return measured(plan, trips, network, terms)[0]
 

@@ -66,9 +66,7 @@ def wanted_stops(trips: pd.DataFrame, network: Network, terms: Terms) -> Wanted:
     max_ride_s = checked.own_limit("max_ride_s", stretch * np.where(np.isinf(stretch), 1, alone_s[last]))
 
     party = checked.party_size()
-    person = pd.factorize(checked.starts.reindex(columns=["person_id"])["person_id"])[0]
-    of_trips = {"party": party, "by_car": checked.by_car, "max_ride_s": max_ride_s}
-    of_trips["person"] = np.where(person < 0, -1 - np.arange(len(checked)), person)
+    of_trips = {"party": party, "by_car": checked.by_car, "max_ride_s": max_ride_s, "person": checked.person}
     if terms.carpool:  # driving alone is always allowed
         latest_s = np.maximum(latest_s, alone_at_s)
         of_trips["max_ride_s"] = np.maximum(max_ride_s, alone_s[last])

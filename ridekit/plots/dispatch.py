@@ -1,6 +1,7 @@
 """A fleet's pictures: its key figures by size, its day by the hour, who is served, and the route of a vehicle."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -69,7 +70,7 @@ def hours_chart(title: str, hours: pd.DataFrame) -> go.Figure:
     for fleet in fleets:
         rows = hours.loc[fleet].asfreq("h", fill_value=0)
         if not figure.data:
-            look = {"fill": "tozeroy", "fillcolor": faded(GREY), "mode": "none"}
+            look: dict[str, Any] = {"fill": "tozeroy", "fillcolor": faded(GREY), "mode": "none"}
             add_series(figure, rows.index, rows["requests"], "requests made", color=GREY, col=1, **look)
         for col, column in enumerate(["served", "vehicles", "vehicle_hours"], 1):
             add_series(figure, rows.index, rows[column], fleet, color=_colors(fleets)[fleet], col=col, marker_size=3)
@@ -100,11 +101,11 @@ def areas_map(title: str, network: Network, areas: pd.DataFrame, outlines: pd.Se
     }
     waits = (areas["wait_mean_s"] / 60).map("{:.1f}".format, na_action="ignore").fillna("")
     about = [f"{row.Index}\n{row.requests} requests, {row.left_out} left out" for row in areas.itertuples()]
-    look = {"marker": scale, "textposition": "middle center", "textfont_size": 10}
+    look: dict[str, Any] = {"marker": scale, "textposition": "middle center", "textfont_size": 10}
     dots = np.where(shapely.area(shapes) > 0, 0, 22)  # zones that are only centres
     add_points(figure, centres, color=refused, size=dots, labels=waits, hover=about, **look)
     if areas["left_out"].any():
-        cross = {"marker_symbol": "x-thin-open", "hoverinfo": "skip", "opacity": 0.5}
+        cross: dict[str, Any] = {"marker_symbol": "x-thin-open", "hoverinfo": "skip", "opacity": 0.5}
         add_points(figure, centres[areas["left_out"] > 0], "trips were left out", color=PALETTE[0], size=16, **cross)
     return figure
 

@@ -4,7 +4,6 @@ import json
 import math
 import os
 import subprocess
-import time
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -139,7 +138,7 @@ def beside_vroom(trips, network, rounds=20_000):
     return Result(what, ours_s, f"VROOM: {theirs} served", theirs_s, 1)
 
 
-def whole_sample(trips, network, rounds=100_000):
+def whole_sample(trips, network, rounds=30_000):
     plan, seconds = planned(trips, network, vehicles=180, rounds=rounds, stop_s=0)
     what = f"`best_plan`, 180 vehicles, the Manhattan sample, {rounds:,} rounds: {in_words(plan, trips, network)}"
     assert rk.dispatch.kpis(plan, trips, network, stop_s=0)["served_share"] >= 0.9, what

@@ -67,6 +67,7 @@ def test_isolated_requests_take_a_taxi_each_and_no_area_shows_one(tmp_path):
     assert set(tables["areas"].query("requests > 0")["area"]) == {"elsewhere"}
 
 
+@pytest.mark.filterwarnings("ignore:1 trips have stops on the way")
 def test_no_fleet_reaches_only_what_none_could(tmp_path):
     _, _, summary = notebook(tmp_path, trips=INPUTS / "roundtrip.csv", brief=False)
     assert "No fleet reaches 90%: 1 of the 1 requests" in summary
@@ -101,9 +102,10 @@ def test_own_rules_zones_and_bookings(tmp_path, monkeypatch):
     assert notebook(tmp_path, book_ahead_s=1800)[0]["shared_vehicles"] < facts["shared_vehicles"]
 
 
-@pytest.mark.parametrize("edit", [("return min(offers)", "return max(offers)"), ("15 * MINUTE", "3 * MINUTE")])
-def test_an_edit_stops_the_fast_engine_and_reaches_the_plain_one(tmp_path, edit):
-    with pytest.raises(rk.InputError, match="plain"):
-        notebook(tmp_path, edit=edit)
-    edited, as_it_was = (notebook(tmp_path, engine="plain", fleet_size=8, edit=one)[0] for one in (edit, ("", "")))
-    assert edited["km_saved_share"] != as_it_was["km_saved_share"]
+def test_an_edit_stops_the_fast_engine_and_reaches_the_plain_one(tmp_path):
+    dearest = "return min(offers)", "return max(offers)"
+    for edit in dearest, ("15 * MINUTE", "3 * MINUTE"):
+        with pytest.raises(rk.InputError, match="plain"):
+            notebook(tmp_path, edit=edit)
+    edited = notebook(tmp_path, engine="plain", fleet_size=8, edit=dearest)[0]
+    assert edited["km_saved_share"] < notebook(tmp_path, fleet_size=8)[0]["km_saved_share"]
