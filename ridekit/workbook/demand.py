@@ -54,7 +54,7 @@ def demand(
     share
         Of the travellers, who are drawn by the run's seed. A person takes part with all their trips, or none.
     speed_factor
-        Multiplies every speed. None fits it to the trips' arrival times, or without those keeps the map's speeds.
+        Multiplies every speed. None fits it to the trips' arrival times, or without those keeps the network's speeds.
     other_modes
         Keep the trips that are not driven by car today. They may ride, and are no part of the distance to be saved.
     """
@@ -75,7 +75,7 @@ def demand(
     hours = alone_s[chosen].sum() / speed_factor / 3600
     speed_kph = alone_m[chosen].sum() / 1000 / hours if hours else math.nan
 
-    scaled = f"{speed_factor:g} times the map's speeds, {why}" if why else "the map's own speeds"
+    scaled = f"{speed_factor:g} times the network's speeds, {why}" if why else "the network's own speeds"
     notes = [f"Driven alone, the trips average {speed_kph:.0f} km/h: {scaled}."] if hours else []
     if left_out_share:
         notes.append(f"{100 * left_out_share:.3g}% of the input could not be used, and is in none of these figures.")

@@ -9,14 +9,26 @@ from tests.compare.cases import ROAD, road_trips
 TWO_CARS = road_trips(a=(0, 0, 10), b=(200, 2, 8), c=(9000, 0, 10), d=(9400, 4, 6))
 
 
+def corridors(found, least):
+    legs = routes(found, ROAD)
+    return corridor_map("", ROAD, legs.assign(driver=legs["vehicle"]), least=least)
+
+
 def test_corridors_count_cars_with_riders_and_hide_the_rare_squares():
-    legs = routes(plan(TWO_CARS, ROAD, method="best_pairs"), ROAD)
+    found = plan(TWO_CARS, ROAD, method="best_pairs")
     for least, shown_km, counts in (1, 6, {1, 2}), (2, 2, {2}):
-        cars = np.array(corridor_map("", ROAD, TWO_CARS, legs, least=least).data[-1].z)
+        cars = np.array(corridors(found, least).data[-1].z)
         assert set(cars[~np.isnan(cars)]) == counts
-        assert abs((cars > 0).sum() * 0.08 - shown_km) < 0.2  # the squares are 80 m wide
-    for few in legs, legs[:0]:
-        assert not corridor_map("", ROAD, TWO_CARS, few, least=3).data
+        assert abs((cars > 0).sum() * 0.2 - shown_km) < 0.3  # the squares are 200 m wide
+    for few in found, found[:0]:
+        assert not corridors(few, 3).data and corridors(few, 3).layout.xaxis.range is None
+
+
+def test_one_more_car_leaves_no_trace_on_the_corridors():
+    five = {f"{name}{day}": (9000 * day, 0, 4) for day in range(5) for name in "ab"}
+    maps = [road_trips(**five), road_trips(**five, x=(99_000, 1.23, 7), y=(99_000, 1.23, 7))]
+    before, after = (corridors(plan(trips, ROAD, method="best_pairs"), 5) for trips in maps)
+    assert before.data and before.to_json() == after.to_json()
 
 
 def test_an_id_in_a_hover_label_stays_text():
@@ -28,7 +40,7 @@ def test_riders_from_one_stop_give_valid_lines():
     trips = road_trips(a=(0, 0, 5), b=(0, 0, 5), c=(0, 0, 5))
     legs = routes(plan(trips, ROAD, method="first_come"), ROAD)
     assert legs["trips_aboard"].tolist() == [3] and legs.is_valid.all()
-    assert np.nanmax(corridor_map("", ROAD, trips, legs, least=1).data[-1].z) == 1
+    assert np.nanmax(corridor_map("", ROAD, legs.assign(driver=0), least=1).data[-1].z) == 1
 
 
 @pytest.mark.parametrize(
@@ -48,7 +60,7 @@ def test_every_plot_takes_a_plan_that_the_checker_takes(change, legs_drawn, boar
     assert len(legs) == legs_drawn
     figure = cars_map("", ROAD, found, legs, color="red")
     assert sum(len(trace.x) for trace in figure.data if trace.name == "boards") == boardings
-    assert bool(corridor_map("", ROAD, TWO_CARS, legs, least=1).data) == bool(legs_drawn)
+    assert bool(corridors(found, 1).data) == bool(legs_drawn)
 
 
 def test_a_method_of_your_own_has_its_own_colour_and_label():
