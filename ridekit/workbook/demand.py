@@ -11,7 +11,6 @@ import pandas as pd
 from ridekit import data as sources
 from ridekit.checks import InputError, check_range
 from ridekit.city import Network, RoadNetwork, Trips, lonlat
-from ridekit.data.datasets import NEW_YORK_SPEED_FACTOR, new_york_trips
 from ridekit.plans.wanted import legs_along
 
 if TYPE_CHECKING:
@@ -105,13 +104,9 @@ def _read(run: "Run", network: Network, count: int) -> tuple[pd.DataFrame, pd.Da
     if "diaries" in run.own:
         return _from_diaries(run, network)
     if "trips" in run.own or run.data == "paper":
-        trips = run.read("trips", run.own["trips"] if run.own else new_york_trips(), network=network)
+        trips = run.read("trips", run.own["trips"] if run.own else sources.new_york_trips(), network=network)
         rejected = run.rejected.get("trips", nowhere)
-        return (
-            trips,
-            rejected.reindex(columns=["lon", "lat"]).dropna(),
-            len(rejected) / trips.attrs.get("rows_read", len(rejected) + len(trips) / 2),
-        )
+        return trips, rejected.reindex(columns=["lon", "lat"]).dropna(), len(rejected) / trips.attrs["rows_read"]
     if run.data == "demo":
         return sources.demo_city(seed=seed).trips(count), nowhere, 0
     if not isinstance(network, RoadNetwork):
@@ -129,7 +124,7 @@ def _from_diaries(run: "Run", network: Network) -> tuple[pd.DataFrame, pd.DataFr
     boundless = copy(network)
     boundless.max_snap_m = math.inf
     diaries = run.read("diaries", run.own["diaries"], network=boundless)
-    read_share = 1 - len(run.rejected.get("diaries", ())) / diaries.attrs.get("rows_read", len(diaries))
+    read_share = 1 - len(run.rejected.get("diaries", ())) / diaries.attrs["rows_read"]
     trips = diary_trips(diaries)
     far = (boundless.snap(lonlat(trips)).gap_m > network.max_snap_m).reshape(-1, 2).any(axis=1)
     if far.all():
@@ -142,7 +137,7 @@ def _from_diaries(run: "Run", network: Network) -> tuple[pd.DataFrame, pd.DataFr
 def _speed(run: "Run", trips: Trips, alone_s: np.ndarray) -> tuple[float, str]:
     """The factor at which the direct car trips with an `arrival` take as long in all as they did, and its source."""
     if run.data == "paper":
-        return NEW_YORK_SPEED_FACTOR, "at which metered trips of another day take as long on these streets as they did"
+        return sources.NEW_YORK_SPEED_FACTOR, "as fitted to the taxi meters of another day"
     if not {"time", "arrival"} <= set(trips.table) or trips.table["arrival"].isna().all():
         return 1, ""
     arrival = trips.table["arrival"].iloc[trips.last].reset_index(drop=True)
