@@ -18,7 +18,7 @@ from ridekit.compare.groups import Groups, all_groups, likely_groups
 from ridekit.compare.methods.yardsticks import best_pairs, first_come
 from ridekit.compare.routing import Routing
 from ridekit.compare.scoring import carpool_terms
-from ridekit.optimize.diving import Relaxation, dive
+from ridekit.optimize import Relaxation, pack
 
 LISTING_SHARE = 0.6  # of the time; the rest is for packing
 FIRST_PRICE = 0.3  # of a trip's own length
@@ -135,7 +135,7 @@ class _Search:
         if groups is None:
             groups = _priced_groups(routing, listed_by)
         savings_mm = np.ceil(1000 * groups.saving_m).astype(np.int64)
-        chosen, bound_mm = dive(groups.trips, savings_mm, len(routing.demand), self.deadline)
+        chosen, bound_mm = pack(groups.trips, savings_mm, len(routing.demand), self.deadline)
         self.most_saved_m += bound_mm / 1000
         cars = groups.only(chosen).cars()
         if time.monotonic() < self.deadline:

@@ -2,14 +2,14 @@
 
 from ridekit.optimize.greedy import greedy_matching, greedy_packing
 from ridekit.optimize.matching import max_weight_matching, maximum_matching
-from ridekit.optimize.packing import Packing, pack
+from ridekit.optimize.packing import Relaxation, pack
 from ridekit.optimize.program import Outcome, Program, solve_pulp, whole_bound
 from ridekit.optimize.seating import fill_cars
 
 __all__ = [
     "Outcome",
-    "Packing",
     "Program",
+    "Relaxation",
     "fill_cars",
     "greedy_matching",
     "greedy_packing",

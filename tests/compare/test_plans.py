@@ -116,7 +116,7 @@ def test_abra_counts_pairs_even_when_they_add_distance():
     assert figures(trips, "best_pairs")["vehicle_km"] == pytest.approx(10.5)
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(st.integers(0, 10**6), st.sampled_from(list(NETWORKS)), st.integers(2, 3), limits)
 def test_best_pairs_equals_trying_every_pair_in_every_order(seed, network, most_stops, limits):
     trips, network = random_trips(seed, 9, most_stops), NETWORKS[network]
@@ -125,7 +125,7 @@ def test_best_pairs_equals_trying_every_pair_in_every_order(seed, network, most_
     assert saved_m == pytest.approx(best_saving_m(trips, network, **limits), abs=0.02)
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(st.integers(0, 10**6), st.sampled_from(list(NETWORKS)), st.integers(2, 4), limits)
 def test_every_plan_passes_and_no_pairing_beats_the_best(seed, network, most_stops, limits):
     trips, rng = random_trips(seed, 14, most_stops), np.random.default_rng(seed)

@@ -3,7 +3,7 @@ from itertools import compress, product
 import numpy as np
 import pytest
 
-from ridekit.optimize import diving, greedy_packing
+from ridekit.optimize import greedy_packing, packing
 
 
 def share_nobody(groups):
@@ -18,17 +18,17 @@ def test_greedy_passes_over_a_group_with_a_taken_member():
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_a_dive_takes_nobody_twice_and_bounds_the_best_of_all_choices(seed, monkeypatch):
+def test_a_packing_takes_nobody_twice_and_bounds_the_best_of_all_choices(seed, monkeypatch):
     rng = np.random.default_rng(seed)
     groups = np.array([rng.choice(10, 3, replace=False) for _ in range(12)], np.int32)
     groups[::2, 2] = -1
     savings = rng.integers(1000, 5000, 12)
     choices = [choice for choice in product([0, 1], repeat=12) if share_nobody(compress(groups.tolist(), choice))]
     optimum = (choices @ savings).max()
-    chosen, bound = diving.dive(groups, savings, 10)
+    chosen, bound = packing.pack(groups, savings, 10)
     assert savings[chosen].sum() == optimum == bound
 
-    monkeypatch.setattr(diving, "SOLVER_COLUMNS", -1)
+    monkeypatch.setattr(packing, "SOLVER_COLUMNS", -1)
     for deadline in np.inf, 0:
-        chosen, bound = diving.dive(groups, savings, 10, deadline)
+        chosen, bound = packing.pack(groups, savings, 10, deadline)
         assert share_nobody(groups[chosen]) and optimum / 2 <= savings[chosen].sum() <= optimum <= bound
