@@ -42,7 +42,7 @@ def demand(
     network: Network,
     *,
     count: int,
-    share: float | None = None,
+    share: float = 1,
     speed_factor: float | None = None,
     other_modes: bool = False,
 ) -> Demand:
@@ -57,8 +57,6 @@ def demand(
     other_modes
         Keep the trips that are not driven by car today. They may ride, and are no part of the distance to be saved.
     """
-    if share is None:  # until both notebooks have moved
-        return _read(run, network, count)[0]
     check_range("share", share, 0, 1, above=True)
     trips, left_out, left_out_share = _read(run, network, count)
     checked = Trips.of(trips)

@@ -18,8 +18,9 @@ TIME_LIMIT_S = 60
 
 
 def share(routing: Routing) -> list[Car]:
-    """With every destination fixed, ABRA's program is a largest matching."""
+    """With every destination fixed, ABRA's program is a largest matching. It grows from the pairs that save most."""
     pairs = routing.pairs[np.isfinite(routing.pairs["saving_m"])]
+    pairs = pairs[np.argsort(-pairs["saving_m"].round(), kind="stable")]
     return matched(routing, maximum_matching(np.full(len(routing.demand), -1), pairs["driver"], pairs["rider"]))
 
 
