@@ -113,8 +113,8 @@ def best_plan(
     by_car = demand.trips["by_car"].to_numpy()
     vehicle_m = demand.alone_m[by_car & ~demand.in_cars(cars)].sum() + demand.drive(cars)[0].sum()
     bound_m = vehicle_m - max(search.most_saved_m - demand.saved_m(cars), 0)
-    kilometres = (float(metres / 1000) for metres in (demand.alone_m[by_car].sum(), vehicle_m, bound_m))
-    return BestPlan(demand.plan(cars), *kilometres, proven)
+    alone_m = demand.alone_m[by_car].sum()
+    return BestPlan(demand.plan(cars), float(alone_m / 1000), float(vehicle_m / 1000), float(bound_m / 1000), proven)
 
 
 @dataclass

@@ -29,9 +29,9 @@ class Demand:
         """A row a trip: its last stop."""
         self.leaves_s, self.alone_m = (self.trips[name].to_numpy(copy=True) for name in ("leaves_s", "alone_m"))
         self.may_drive, self.may_ride = self.trips["may_drive"].to_numpy(), self.trips["may_ride"].to_numpy()
-        windows = (rows[name].to_numpy(copy=True) for name in ("opens_s", "closes_s"))
+        opens_s, closes_s = (rows[name].to_numpy(copy=True) for name in ("opens_s", "closes_s"))
         people = (self.trips[name].to_numpy(copy=True) for name in ("max_ride_s", "person", "party", "spare_seats"))
-        self.rules = Rules(self.trip, *windows, self.first, self.last, *people)
+        self.rules = Rules(self.trip, opens_s, closes_s, self.first, self.last, *people)
 
     @classmethod
     def of(cls, trips: pd.DataFrame, network: Network, terms: Terms, *, other_modes: bool = False) -> Self:
@@ -56,7 +56,7 @@ class Demand:
     def __len__(self) -> int:
         return len(self.first)
 
-    def alone(self, trip: int) -> Car:
+    def alone(self, trip: int | np.integer) -> Car:
         return list(range(self.first[trip], self.last[trip] + 1))
 
     def replaced(self, rows: pd.DataFrame) -> Self:

@@ -95,8 +95,8 @@ class Routing:
                 join(self.router, joined, int(rider), self.room, metres)
                 saving_m = (length_m[drivers] + demand.alone_m[rider] - metres).round(3)
                 liking = np.where(saving_m >= LEAST_SAVING_M, saving_m, 0)
-                for offer in np.flatnonzero(liking) if prefers else ():
-                    liking[offer] = prefers(rider, unpadded(joined[offer]))
+                if prefers:
+                    liking[liking > 0] = [prefers(rider, unpadded(route)) for route in joined[liking > 0]]
                 best = liking.argmax()
                 if liking[best] > 0:
                     book(unpadded(joined[best]), metres[best])

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import highspy
 import numpy as np
-import pulp
 from numpy.typing import ArrayLike
 from scipy import sparse
 
@@ -18,7 +17,7 @@ TOLERANCE = 1e-4
 
 class Outcome(NamedTuple):
     chosen: np.ndarray
-    """Which variables are 1 in the best solution; empty when none was found in time."""
+    """Which variables are 1 in the best solution."""
     bound: float
     optimal: bool
 
@@ -67,9 +66,15 @@ class Program:
         if start is not None:
             highs.setSolution(count, index, start[columns].astype(float))
         _run(highs, deadline)
-        found, bound, optimal = _read_outcome(highs)
+        info, optimal = highs.getInfo(), highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        stopped = highs.getModelStatus() in (
+            highspy.HighsModelStatus.kTimeLimit,
+            highspy.HighsModelStatus.kSolutionLimit,
+        )
+        bound = -info.mip_dual_bound if optimal or (stopped and info.valid and info.mip_node_count >= 0) else math.inf
         chosen = np.zeros(len(self.gain), bool)
-        chosen[columns] = found if len(found) else known[columns]
+        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        chosen[columns] = np.array(highs.getSolution().col_value) > 0.5 if found else known[columns]
         return Outcome(chosen if self.gain @ chosen >= self.gain @ known else known, bound, optimal)
 
     def solve_by_pricing(self, deadline: float, *, start: np.ndarray, core: np.ndarray) -> Outcome:
@@ -127,29 +132,6 @@ class Program:
         part, count = self._matrix[:, columns], len(columns)
         limits = np.zeros(count), np.ones(count)
         highs.addCols(count, -self.gain[columns], *limits, part.nnz, part.indptr[:-1], part.indices, part.data)
-
-
-def solve_pulp(model: pulp.LpProblem, deadline: float) -> Outcome:
-    """Solve a binary PuLP model that maximises. Its variables get their values, unless `chosen` is empty."""
-    model.solve(pulp.HiGHS(msg=False, gapRel=0, timeLimit=max(deadline - time.monotonic(), 0.0)))
-    return _read_outcome(model.solverModel)  # PuLP 3.3 reports a time-out as "Optimal"
-
-
-def _read_outcome(highs: highspy.Highs) -> Outcome:
-    """The result of a run that maximised the gain (PuLP 4), or minimised its negative (PuLP 3.3 and `Program`)."""
-    info, status = highs.getInfo(), highs.getModelStatus()
-    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-    chosen = np.array(highs.getSolution().col_value) > 0.5 if found else np.zeros(0, bool)
-    optimal = status == highspy.HighsModelStatus.kOptimal
-    stopped = status in (highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kSolutionLimit)
-    has_bound = optimal or (stopped and info.valid and info.mip_node_count >= 0)
-    sign = 1 if highs.getObjectiveSense()[1] == highspy.ObjSense.kMaximize else -1
-    return Outcome(chosen, sign * info.mip_dual_bound if has_bound else math.inf, optimal)
-
-
-def whole_bound(bound: float, known: int) -> int:
-    """The better of a solver's bound on a count, and one that is `known`."""
-    return math.floor(min(bound + TOLERANCE, known))
 
 
 def _run(highs: highspy.Highs, deadline: float) -> None:

@@ -15,7 +15,7 @@ def fill_cars(people: pd.DataFrame, *, pairs_only: bool = False) -> list[list[An
     """
     people = people.assign(spare_seats=people["spare_seats"].clip(upper=people["party"].sum()))
     kinds = {kind: list(labels) for kind, labels in people.groupby(list(people)).groups.items()}
-    solver = highspy.Highs()
+    solver: Any = highspy.Highs()
     solver.silent()
     drive = {kind: solver.addIntegral(ub=len(labels) * kind[0]) for kind, labels in kinds.items()}
     ride = {kind: solver.addIntegral(ub=len(labels) * kind[1]) for kind, labels in kinds.items()}
@@ -38,7 +38,8 @@ def fill_cars(people: pd.DataFrame, *, pairs_only: bool = False) -> list[list[An
     solver.setOptionValue("mip_rel_gap", 0.0)
     solver.maximize(sum(ride.values()))
 
-    waiting, cars = defaultdict(list), defaultdict(list)
+    waiting: dict[int, list[Any]] = defaultdict(list)  # by the size of their party
+    cars: dict[int, list[Any]] = defaultdict(list)  # by their free seats
     for kind, labels in kinds.items():
         cars[kind[3]] += [[labels.pop()] for _ in range(round(solver.val(drive[kind])))]
         waiting[kind[2]] += labels[: round(solver.val(ride[kind]))]

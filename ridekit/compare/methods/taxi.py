@@ -15,7 +15,7 @@ def share(routing: Routing) -> list[Car]:
     is_end = (demand.rows["boards"] | demand.rows["alights"]).to_numpy()
     ends = demand.stops.points[np.column_stack([demand.first, demand.last])]
     fares = [tariff.fare(metres)[0] for metres in demand.alone_m]
-    parties = dict(enumerate(demand.rules.party.tolist()))
+    parties: dict = dict(enumerate(demand.rules.party.tolist()))
 
     def acceptance(rider: int, car: Car) -> float:
         """Equation 20 over the companions, if the car is within Theorem 3.1's radius and everyone's fare falls."""
