@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 import warnings
 from unittest import mock
 
@@ -82,14 +83,15 @@ def benchmarks():
     cubes = Cubes(tracks, still="east")  # so that every cube has a direction
     ours = cubes.shared(repeats=True)
     meetings = np.bincount(ours.track_id.cat.codes, ours.cubes, len(cubes.users))
-    _, join_s = timed(lambda: join_afresh(cubes))
+    _, join_s = timed(lambda: join_afresh(cubes), clock=time.perf_counter)
+    _, processor_s = timed(lambda: join_afresh(cubes))
     _, cubes_s = timed(lambda: rk.cubes.shared_paths(tracks), repeats=1)
     _, grid_s = timed(lambda: Grid(tracks).shared(), repeats=1)
     what = f"{len(tracks):,} fixes to shared paths, in {peak_gb:.1f} GB"
     yield Result(what, cubes_s, "the grid map", grid_s, target=1 / 3)
 
     table = cubes.table
-    chunks, tree_s = timed(lambda: tree_pairs(table), repeats=1)
+    chunks, tree_s = timed(lambda: tree_pairs(table), repeats=1, clock=time.perf_counter)
     assert np.array_equal(exact_meetings(table, chunks), meetings)
-    what = f"Index and join {len(cubes):,} cubes"
+    what = f"Index and join {len(cubes):,} cubes, by the clock ({processor_s:.2f} s on all cores together)"
     yield Result(what, join_s, "cKDTree and a numpy filter, with no sums", tree_s, target=5)

@@ -32,13 +32,13 @@ class Growth:
     peak_gb: float | None = None
 
 
-def timed(work, repeats=3):
-    """The result of `work()`, and its least processor time. Call it once before, if it has code to compile."""
+def timed(work, repeats=3, clock=time.process_time):
+    """The result of `work()`, and its least time by `clock`. Call it once before, if it has code to compile."""
     times = []
     for _ in range(repeats):
-        started = time.process_time()
+        started = clock()
         result = work()
-        times.append(time.process_time() - started)
+        times.append(clock() - started)
     return result, min(times)
 
 
