@@ -18,6 +18,8 @@ from ridekit.dispatch.schedules import BOARD, NEVER_MS, NONE, Fleet, begin, chan
 from ridekit.dispatch.simulation import drain_log, events, new_fleet
 
 ROUNDS_A_REQUEST, LEAST_ROUNDS = 500, 50_000
+ROUNDS_A_COOLING = 300
+"""For each request. A small day gains more from several coolings than from one slow one."""
 BATCH = 200
 """Rounds between two looks at the clock."""
 MOST_REMOVED, NEIGHBOURS = 15, 60
@@ -82,12 +84,13 @@ def best_plan(
 
     related, draws = _related(day), np.random.default_rng(seed)
     best, done, searching = visits.copy(), 0, time.monotonic()
+    coolings = max(rounds // (ROUNDS_A_COOLING * len(related)), 1)
     deadline = math.inf if time_limit_s is None else started + time_limit_s
     while done < rounds and (now := time.monotonic()) < deadline:
         progress = max(done / rounds, (now - searching) / (deadline - searching))
         # In order of time, each round looks at the schedules near where the last one did.
         batch = np.sort(draws.integers(len(related), size=min(BATCH, rounds - done)))
-        heat_ms = mean_ms * HOT * (COLD / HOT) ** progress
+        heat_ms = mean_ms * HOT * (COLD / HOT) ** (progress * coolings % 1)
         anneal(fleet, related[batch], heat_ms, refusal_ms, draws.integers(1 << 31))
         done += len(batch)
         if visits["cost_ms"].sum() < best["cost_ms"].sum():
