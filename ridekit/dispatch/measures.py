@@ -54,7 +54,7 @@ def hours(plan: pd.DataFrame, trips: pd.DataFrame, network: Network, **terms: An
     table = by_hour.agg(requests=("served", "size"), served=("served", "sum"), wait_mean_s=("wait_s", "mean"))
 
     start, end = ((seconds - driven["at_s"]) / 3600 + (driven["time"] - first) / hour for seconds in _duties(driven))
-    spans = pd.DataFrame({"car": driven["car"], "start": start, "end": end}).query("end > start")
+    spans = pd.DataFrame({"car": driven["car"], "start": start, "end": end}).round(6).query("end > start")
     spans = spans.assign(hour=list(map(np.arange, np.floor(spans["start"]), spans["end"]))).explode("hour")
     spans["hour"] = spans["hour"].astype(int)
     spans["length"] = spans["end"].clip(upper=spans["hour"] + 1) - spans["start"].clip(lower=spans["hour"])

@@ -97,16 +97,16 @@ def areas_map(title: str, network: Network, areas: pd.DataFrame, outlines: pd.Se
         "colorscale": "Oranges",
         "cmin": 0,
         "cmax": most,
-        "colorbar": {"title": "refused (%)", "orientation": "h", "x": 0.7, "y": 0, "len": 0.5, "thickness": 12},
+        "colorbar": {"title": "refused (%)", "orientation": "h", "x": 0.7, "y": 0.04, "len": 0.5, "thickness": 12},
     }
     waits = (areas["wait_mean_s"] / 60).map("{:.1f}".format, na_action="ignore").fillna("")
     about = [f"{row.Index}\n{row.requests} requests, {row.left_out} left out" for row in areas.itertuples()]
     look: dict[str, Any] = {"marker": scale, "textposition": "middle center", "textfont_size": 10}
     dots = np.where(shapely.area(shapes) > 0, 0, 22)  # zones that are only centres
     add_points(figure, centres, color=refused, size=dots, labels=waits, hover=about, **look)
-    if areas["left_out"].any():
+    if (lacking := areas["left_out"] >= areas["requests"] / 4).any():
         cross: dict[str, Any] = {"marker_symbol": "x-thin-open", "hoverinfo": "skip", "opacity": 0.5}
-        add_points(figure, centres[areas["left_out"] > 0], "trips were left out", color=PALETTE[0], size=16, **cross)
+        add_points(figure, centres[lacking], "a fifth or more left out", color=PALETTE[0], size=16, **cross)
     return figure
 
 
