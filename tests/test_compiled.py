@@ -1,4 +1,3 @@
-import ast
 import os
 import shutil
 import subprocess
@@ -8,7 +7,6 @@ from pathlib import Path
 import pytest
 
 import ridekit
-from ridekit.compiled import _inner_kernels
 
 SOURCES = {
     "constants": "STEP = 1",
@@ -31,7 +29,7 @@ def package(tmp_path):
 def twice_of_10(package):
     """The result in a new process, and whether it came from the cache."""
     script = "from ridekit.caller import twice; print(twice(10), len(twice.stats.cache_hits))"
-    env = os.environ | {"RIDEKIT_CACHE": str(package.parent / "cache"), "NUMBA_CACHE_DIR": ""}
+    env = os.environ | {"XDG_CACHE_HOME": str(package.parent / "cache"), "NUMBA_CACHE_DIR": ""}
     result, hits = subprocess.check_output([sys.executable, "-B", "-c", script], cwd=package.parent, env=env).split()
     return int(result), bool(int(hits))
 
@@ -44,7 +42,8 @@ def test_an_edit_to_a_callee_or_its_constant_is_compiled_and_any_other_is_not(pa
     assert twice_of_10(package) == (18, False)
     (package / "constants.py").write_text("STEP = 5")
     assert twice_of_10(package) == (10, False)
-    assert len(list(package.glob("__pycache__/kernels/ridekit.caller/*"))) == 1
+    assert len(list(package.glob("__pycache__/caller.*.nbi"))) == 1
+    assert max(len(str(path.relative_to(package))) for path in package.rglob("*.nbc")) < 60
 
 
 def test_a_read_only_install_uses_the_users_cache(package):
@@ -61,16 +60,3 @@ def test_with_nowhere_to_write_kernels_run_without_a_cache(package):
 def test_every_kernel_uses_this_cache():
     sources = Path(ridekit.__file__).parent.rglob("*.py")
     assert [path.name for path in sources if "njit" in path.read_text("utf-8")] == ["compiled.py"]
-
-
-def test_only_private_kernels_that_python_never_names_go_without_a_wrapper():
-    inner = _inner_kernels("ridekit.optimize.matching")
-    assert "_search" in inner and not {"_solve", "_grow", "maximum_matching"} & inner
-
-
-def test_nothing_imports_such_a_kernel_since_calling_it_would_crash():
-    root = Path(__file__).parents[1]
-    for path in [*root.glob("ridekit/**/*.py"), *root.glob("tests/**/*.py")]:
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom):
-                assert not {alias.name for alias in node.names} & _inner_kernels(node.module), path
