@@ -112,7 +112,7 @@ def _is_aggregate(cell: NotebookNode, output: NotebookNode, run: StoredRun) -> b
     """Only what the notebook has marked so."""
     if output.get("name") == "stderr" or output.get("metadata", {}).get("ridekit") == "individual":
         return False
-    name = _meta(output).get("name")
+    name = _meta(output).get("name", "")
     return "aggregate" in _tags(cell) or (name in run.info["figures"] and run.may_show("figures", name))
 
 

@@ -80,7 +80,7 @@ def run_job(
     except (InputError, NotReplaced) as error:
         outcome.error = str(error)
     except OSError as error:
-        outcome.error = f"Its results could not be written ({error}), and earlier ones are unchanged. Free some space."
+        outcome.error = f"Its results could not be written ({error!r}). Check the permissions and the free space."
     outcome.seconds = time.monotonic() - started
     return outcome
 
