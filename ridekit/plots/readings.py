@@ -39,7 +39,7 @@ def readings_chart(title: str, panels: Sequence[Panel]) -> go.Figure:
         _draw_results(figure, panel, _add_axes(figure, panel, 2 * number + 1, results_end, top))
         _draw_choices(figure, panel, _add_axes(figure, panel, 2 * number + 2, bottom, grid_top))
         heading = {"text": _heading(panel), "xanchor": "right", "yanchor": "bottom", "yshift": 4, "showarrow": False}
-        figure.add_annotation(x=1, y=top, xref="paper", yref="paper", font_size=13, **heading)
+        figure.add_annotation(x=1, y=top, xref="paper", yref="paper", font_size=12, **heading)
     note = "A column a reading. Bold: the default."
     if any(panel.hindsight for panel in panels):
         note += " †: tried only after seeing results."
@@ -47,11 +47,20 @@ def readings_chart(title: str, panels: Sequence[Panel]) -> go.Figure:
     return figure.add_annotation(x=1, y=0, text=note, showarrow=False, font_size=12, **place)
 
 
+def holds_under(results: pd.DataFrame) -> str:
+    """Such as ``6 of 16 (7 undecided)``, of the readings that have a value. Nothing if none has a verdict."""
+    verdicts = results["verdict"][results["ours"].notna()]
+    undecided = (verdicts == "untested").sum()
+    if undecided == len(verdicts):
+        return ""
+    counted = f"{(verdicts == 'reproduced').sum()} of {len(verdicts)}"
+    return f"{counted} ({undecided} undecided)" if undecided else counted
+
+
 def _heading(panel: Panel) -> str:
     heading = f"<b>{plain_text([panel.claim])[0]}</b>"
-    verdicts = panel.results.verdict
-    tested = (verdicts != "untested").sum()
-    return f"{heading}: holds under {(verdicts == 'reproduced').sum()} of {tested}" if tested else heading
+    holds = holds_under(panel.results)
+    return f"{heading}: holds under {holds}" if holds else heading
 
 
 def _places(panel: Panel) -> pd.Series:

@@ -9,21 +9,21 @@ from typing import Any
 import pandas as pd
 
 from ridekit.checks import check_choice
+from ridekit.plots.readings import holds_under
 from ridekit.workbook.catalog import PAPERS
 from ridekit.workbook.claims import in_words, scorecard, with_interval
 from ridekit.workbook.stored import StoredRun, recorded_runs
 
 NOT_RECORDED = "(not recorded)"
-HEADINGS = ["claim", "paper", "ours", "verdict", "holds under"]
+HEADINGS = ["claim", "paper", "ours", "verdict", "readings that hold"]
 
 
 def headlines(run: StoredRun) -> pd.DataFrame:
     """A run's headline claims in words, each with the number of readings under which it holds."""
-    readings = run.tables.get("headline_readings", pd.DataFrame(columns=["id", "verdict"]))
+    readings = run.tables.get("headline_readings", pd.DataFrame(columns=["id", "ours", "verdict"]))
     rows = {}
     for claim in run.claims[run.claims["headline"].astype(bool)].itertuples():
-        verdicts = readings["verdict"][(readings["id"] == claim.id) & (readings["verdict"] != "untested")]
-        holds = f"{(verdicts == 'reproduced').sum()} of {len(verdicts)} readings" if len(verdicts) else ""
+        holds = holds_under(readings[readings["id"] == claim.id])
         verdict = f"{claim.verdict} (stand-in)" if claim.data == "stand-in" else claim.verdict
         values = [in_words(claim.paper, claim.unit), with_interval(claim.ours, claim.low, claim.high, claim.unit)]
         rows[claim.id] = [claim.claim, *values, verdict, holds]
@@ -49,7 +49,7 @@ def closing_words(runs: Mapping[str, StoredRun]) -> str:
 def _in_a_terminal(name: str, sentences: list[str], run: StoredRun) -> str:
     lines = [textwrap.fill(" ".join(sentences), 110, initial_indent="  ", subsequent_indent="  ")]
     for claim, paper, ours, verdict, holds in headlines(run).to_numpy():
-        ending = f"; holds under {holds}" if holds else ""
+        ending = f"; readings that hold: {holds}" if holds else ""
         lines += [f"  - {claim}", f"    paper {paper}, ours {ours}: {verdict}{ending}"]
     return "\n".join(["", name, *lines, ""]) if any(lines) else ""
 

@@ -25,7 +25,7 @@ def test_a_headline_gets_a_row_for_every_combination(tmp_path):
         ["differs", False, False, "new", "strict"],
         ["untested", False, True, "new", "loose"],
     ]
-    assert headlines(stored).loc["cars"].tolist() == ["Ten cars", "10", "20", "differs", "1 of 3 readings"]
+    assert headlines(stored).loc["cars"].tolist() == ["Ten cars", "10", "20", "differs", "1 of 3"]
     assert "holds under 1 of 3" in stored.figures["headline_readings"].layout.annotations[0].text
 
 
@@ -84,7 +84,7 @@ def test_a_demo_run_ends_with_the_record_and_a_users_run_with_its_own_answer(tmp
     monkeypatch.setattr("ridekit.workbook.findings.recorded_runs", lambda: {"cubes": rk.load_run(tmp_path / "real")})
     rk.Run("cubes", out_dir=tmp_path / "demo")
     words = closing_words({"cubes": rk.load_run(tmp_path / "demo")})
-    assert "not by this run" in words and "paper 10, ours 20: differs; holds under 1 of 3" in words
+    assert "not by this run" in words and "paper 10, ours 20: differs; readings that hold: 1 of 3" in words
     rk.Run("cubes", out_dir=tmp_path / "own", own={"tracks": "a.csv"}).summary(["We found 4.34."], basis="2 tracks")
     words = closing_words({"cubes": rk.load_run(tmp_path / "own")})
     assert words.split() == ["cubes", "This", "rests", "on", "2", "tracks.", "We", "found", "4.34."]
