@@ -124,7 +124,7 @@ def _trips(rows: pd.DataFrame, terms: Terms) -> Findings:
     one_stop = (rows["leg_m"] <= TOLERANCE_M) | (rows["leg_s"] <= TOLERANCE_S)
     together = one_stop & rows["trip_id"].notna()  # people at one stop share its time
     reached_s = before["at_s"] + before["halt_s"].mask(together, 0) + rows["leg_s"]
-    yield "too_fast", _over(rows, reached_s - rows["at_s"]), "row {order} is reached {excess_s:.1f} s too soon"
+    yield "too_fast", _over(rows, reached_s - rows["at_s"]), "row {order:g} is reached {excess_s:.1f} s too soon"
     yield "too_early", _over(rows, rows["earliest_s"] - rows["at_s"]), "stop {stop:g} is {excess_s:.1f} s early"
     yield "too_late", _over(rows, rows["at_s"] - rows["latest_s"]), "stop {stop:g} is {excess_s:.1f} s late"
     yield "wait", _over(rows, (rows["wait_s"] - rows["max_wait_s"]).where(rows["boards"])), "a wait of {wait_s:.1f} s"
@@ -167,7 +167,7 @@ def _fleet(rows: pd.DataFrame, network: Network, epoch: pd.Timestamp, terms: Ter
     yield "no_return", rows[last & away & own["returns"].eq(True)], "the vehicle does not end where it started"
     start_s, end_s = (seconds_since(own[name], epoch, name) for name in ("shift_start", "shift_end"))
     outside_s = np.fmax(start_s - rows["at_s"], rows["at_s"] + rows["halt_s"] - end_s)
-    yield "shift", _over(rows, outside_s), "row {order} lies {excess_s:.1f} s outside the vehicle's shift"
+    yield "shift", _over(rows, outside_s), "row {order:g} lies {excess_s:.1f} s outside the vehicle's shift"
 
 
 def _carpools(rows: pd.DataFrame) -> Findings:
