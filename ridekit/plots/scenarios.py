@@ -17,12 +17,13 @@ COLUMNS = 3
 def intervals_chart(title: str, means: pd.DataFrame, headings: Mapping[str, str]) -> go.Figure:
     """A panel for each result in `headings`, with a row a case."""
     cases = plain_text(means["case"].unique())
-    height = 50 + (90 + 24 * len(cases)) * -(-len(headings) // COLUMNS)
+    height = 40 + (120 + 24 * len(cases)) * -(-len(headings) // COLUMNS)
     figure = panels(title, list(headings.values()), x="", y="", columns=min(len(headings), COLUMNS), height=height)
     for rows, place in _by_result(means, headings):
         bars = {"array": rows["high"] - rows["mean"], "width": 0, "color": PALETTE[0]}
         look = {"mode": "markers", "marker": {"color": PALETTE[0], "size": 9}, "showlegend": False}
         figure.add_scatter(x=rows["mean"], y=plain_text(rows["case"]), error_x=bars, name="", **look, **place)
+    figure.update_xaxes(nticks=4)
     return figure.update_yaxes(type="category", categoryarray=cases, range=[len(cases) - 0.5, -0.5])
 
 

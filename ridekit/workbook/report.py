@@ -75,6 +75,8 @@ def write_report(notebook: NotebookNode, run: StoredRun, job: Job, *, index: boo
     cells = [copy.deepcopy(cell) for cell in notebook.cells if _belongs(cell, run)]
     for cell in cells:
         cell.outputs = [output for output in cell.get("outputs", []) if _belongs_in(cell, output)]
+    silent = [cell.cell_type == "code" and not cell.outputs for cell in cells[1:]] + [False]
+    cells = [cell for cell, to_nothing in zip(cells, silent) if not (to_nothing and "leads-on" in _tags(cell))]
     public, pages = copy.deepcopy(cells), {}
     for cell in public if run.info["data"] == "own" else []:
         kept = [output for output in cell.outputs if _is_aggregate(cell, output, run)]
@@ -153,9 +155,9 @@ def _defined(source: str) -> str:
 
 
 def _headline_figure(run: StoredRun) -> str:
-    """The headline claims under their readings, or else the first chart of aggregates."""
-    names = [name for name, about in run.info["figures"].items() if about.get("aggregates")]
-    name = max(names, key=lambda name: name == "headline_readings", default=None)
+    """The headline claims under their readings, the fleet's answer, or else the first chart of aggregates."""
+    names = [name for name, about in run.info["figures"].items() if about.get("aggregates") and about["publish"]]
+    name = max(names, key=lambda name: name in ("headline_readings", "served"), default=None)
     return _live(json.loads((run.folder / "figures" / f"{name}.json").read_bytes())) if name else ""
 
 

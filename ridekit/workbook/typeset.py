@@ -58,13 +58,15 @@ def cells(name: str, values: pd.Series) -> list[str]:
 def to_html(table: pd.DataFrame) -> str:
     """Each cell carries its heading, so that a narrow page can set the row out as a list."""
     shown = table.head(HTML_ROWS)
+    labels = set(table.columns) if table.columns.name == "case" else set()  # the user's own words
     if _has_units(shown.index) and not _has_units(shown.columns):  # a row a measure
         rows = {heading(str(name)): cells(str(name), row) for name, row in shown.iterrows()}
         shown = pd.DataFrame.from_dict(rows, orient="index", columns=shown.columns)
     shown = flatten(shown).rename(columns=lambda name: re.sub(r"^(index|level_\d)$", "", name))
     head, columns = "", []
     for name, values in shown.items():
-        words, texts = escape(heading(str(name), shown.columns)), cells(str(name), values)
+        words = escape(name if name in labels else heading(name, shown.columns))
+        texts = cells(name, values)
         style = "text-align: right" if _is_numbers(values) else "text-align: left"
         if _is_long(texts):
             style += "; min-width: 16em"

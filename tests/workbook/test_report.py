@@ -27,6 +27,7 @@ def report(folder, *cells, data="demo", label="a"):
         new_markdown_cell("# Title\n\nThe question."),
         new_markdown_cell("## What we found", metadata={"tags": ["recorded"]}),
         new_markdown_cell("## Click the map", metadata={"tags": ["lab"]}),
+        new_markdown_cell("## Switched off", metadata={"tags": ["leads-on"]}),
         new_code_cell("seed = 0", metadata={"tags": ["parameters"]}),
         new_markdown_cell(METHOD),
         new_code_cell("def price(): ...", outputs=[new_output("stream", text=label)]),

@@ -55,5 +55,9 @@ def test_html_has_the_same_words_whichever_way_the_table_lies():
     assert html_rows(table.T) == [["", "R&D <b>"], ["km saved (%)", "4.81"], ["Wait mean (s)", "61.2"]]
 
 
+def test_a_scenarios_name_stays_as_typed():
+    assert html_rows(pd.DataFrame({"on_demand": ["1"]}).rename_axis(columns="case"))[0] == ["on_demand"]
+
+
 def test_a_place_keeps_its_metres():
     assert html_rows(pd.DataFrame({"lon": [-73.987654]}))[1] == ["−73.98765"]
