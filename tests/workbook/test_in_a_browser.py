@@ -42,7 +42,8 @@ def test_in_jupyterlab_a_click_places_shareks_rider_and_the_zoom_is_kept(tmp_pat
         assert page.ranges() == [pytest.approx(axis) for axis in zoomed]
 
         page.click_on(".ridekit-viewer [data-title='Reset the view']")
-        page.wait_for(f"Math.abs({PLOT}.layout.xaxis.range[0] - {west}) < 1e-6")
+        page.wait_for(f"Math.abs({PLOT}.layout.xaxis.range[0] - {zoomed[0][0]}) > 1e-4")
+        assert sum(page.ranges()[0]) / 2 == pytest.approx(star[0], abs=0.005)  # the new answer's own frame
 
 
 EXPLORER = """import time, ridekit as rk
