@@ -22,7 +22,7 @@ PLOT = "document.querySelector('.ridekit-viewer .js-plotly-plot')"
 
 class Page:
     def __init__(self, browser, address, width=1280, height=720):
-        self.browser = browser
+        self.browser, self.address = browser, address
         screen = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
         browser.send("Emulation.setDeviceMetricsOverride", **screen)
         browser.send("Emulation.setFocusEmulationEnabled", enabled=True)

@@ -80,10 +80,10 @@ def test_a_slowed_explorer_loads_and_answers_and_reopens_as_a_still_picture(tmp_
         browser.send("Emulation.setCPUThrottlingRate", rate=1)
         page.value("void await jupyterapp.shell.currentWidget.context.save()")
         page.value("void await jupyterapp.shell.currentWidget.sessionContext.shutdown()")
-        page.value("window.before = true")
-        browser.send("Page.reload")
-        page.wait_for("!window.before && document.querySelector('.jp-OutputArea :is(img, .gtitle)')?.checkVisibility()")
-        shown = page.wait_for("document.querySelector('[data-explorer]')?.closest('.jp-OutputArea').innerText")
+        with Browser() as another:
+            page = Page(another, page.address)
+            page.wait_for("document.querySelector('.jp-OutputArea :is(img, .gtitle)')?.checkVisibility()")
+            shown = page.wait_for("document.querySelector('[data-explorer]')?.closest('.jp-OutputArea').innerText")
     assert "Run this notebook in JupyterLab to explore n." in shown and "widget" not in shown and "waiting" not in shown
     assert "widget-view" not in notebook.read_text() and "<progress" not in notebook.read_text()
 
