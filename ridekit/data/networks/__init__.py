@@ -13,8 +13,7 @@ from ridekit.data.networks.build import build
 from ridekit.data.networks.refusals import refusal
 from ridekit.data.networks.streets import Options, Streets, as_box
 from ridekit.data.networks.units import as_units
-from ridekit.data.readers.files import existing, files_in, open_file
-from ridekit.data.readers.markup import root_tag
+from ridekit.data.readers.files import existing, files_in, open_file, root_tag
 from ridekit.data.readers.names import Names
 from ridekit.data.readers.points import as_crs
 

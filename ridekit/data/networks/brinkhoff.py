@@ -8,7 +8,7 @@ import pandas as pd
 
 from ridekit.data.networks.streets import Streets
 from ridekit.data.readers.files import open_file, parsing
-from ridekit.data.readers.sheet import from_frame
+from ridekit.data.readers.sources import from_frame
 
 FORM = "Brinkhoff's binary format"
 

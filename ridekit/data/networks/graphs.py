@@ -7,7 +7,7 @@ import pandas as pd
 
 from ridekit.data.networks.streets import OSM_CREDIT, Options, Streets
 from ridekit.data.readers.files import File, parsing
-from ridekit.data.readers.sheet import from_frame
+from ridekit.data.readers.sources import from_frame
 
 TURNED = {"maxspeed:forward": "maxspeed:backward", "maxspeed:backward": "maxspeed:forward"}
 

@@ -7,10 +7,9 @@ import pandas as pd
 
 from ridekit.data.networks.streets import Options, Streets
 from ridekit.data.readers import points, values
-from ridekit.data.readers.files import File
-from ridekit.data.readers.markup import elements
-from ridekit.data.readers.matsim_crs import LOCAL
-from ridekit.data.readers.sheet import from_frame
+from ridekit.data.readers.files import File, elements
+from ridekit.data.readers.points import LOCAL
+from ridekit.data.readers.sources import from_frame
 
 FIELDS = {"node": ["id", "x", "y"], "link": ["from", "to", "length", "freespeed", "modes"]}
 # A made-up network lies around its origin. A real projection keeps its cities further from it than this.

@@ -20,10 +20,9 @@ from ridekit.data.networks.access import is_closed_access
 from ridekit.data.networks.speeds import CLASS_KPH
 from ridekit.data.networks.streets import OSM_CREDIT, Box, Options, Streets
 from ridekit.data.overpass import openstreetmap
-from ridekit.data.readers.files import File, parsing, similar_name
-from ridekit.data.readers.markup import elements
+from ridekit.data.readers.files import File, elements, parsing, similar_name
 from ridekit.data.readers.network_names import ACCESS_TAGS
-from ridekit.data.readers.sheet import from_frame
+from ridekit.data.readers.sources import from_frame
 
 DRIVEN = sorted({*CLASS_KPH, "road"} - {"service"})  # as in osmnx's "drive" network
 NODE_TAGS = ["barrier", "locked", *ACCESS_TAGS]

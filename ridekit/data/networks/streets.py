@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ridekit.checks import InputError
 from ridekit.data.networks.access import CAR_USES
-from ridekit.data.readers.sheet import Sheet
+from ridekit.data.readers.sources import Sheet
 
 OSM_CREDIT = "© OpenStreetMap contributors"
 

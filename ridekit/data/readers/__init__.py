@@ -10,8 +10,7 @@ from ridekit.data.readers.names import Names
 from ridekit.data.readers.options import Options
 from ridekit.data.readers.places import places_table
 from ridekit.data.readers.reading import Reading
-from ridekit.data.readers.sheet import Sheet
-from ridekit.data.readers.sources import load
+from ridekit.data.readers.sources import Sheet, load
 from ridekit.data.readers.tracks import load_tracks, tracks_table
 from ridekit.data.readers.trips import trips_table
 from ridekit.data.readers.vehicles import vehicles_table

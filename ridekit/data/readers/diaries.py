@@ -10,8 +10,7 @@ from ridekit.checks import InputError
 from ridekit.data.readers import times
 from ridekit.data.readers.dates import DAY_S, NO_DATE
 from ridekit.data.readers.days import checked_days, flexibility
-from ridekit.data.readers.files import existing, files_in, open_file
-from ridekit.data.readers.markup import root_tag
+from ridekit.data.readers.files import existing, files_in, open_file, root_tag
 from ridekit.data.readers.names import Names
 from ridekit.data.readers.options import Options
 from ridekit.data.readers.plans import plan_times
@@ -20,8 +19,7 @@ from ridekit.data.readers.population import COLUMNS, read_plans
 from ridekit.data.readers.reading import Reading
 from ridekit.data.readers.region import check_region
 from ridekit.data.readers.sequences import group_numbers, in_order, read_modes
-from ridekit.data.readers.sheet import Sheet, from_frame
-from ridekit.data.readers.sources import TABLE_SUFFIX, load
+from ridekit.data.readers.sources import TABLE_SUFFIX, Sheet, from_frame, load
 from ridekit.data.readers.vista import vista_table
 
 CLOCKS = ["arrive_s", "depart_s"]

@@ -11,8 +11,7 @@ from ridekit.data.readers import values
 from ridekit.data.readers.names import Names, simple
 from ridekit.data.readers.options import Options
 from ridekit.data.readers.reading import TOTALS
-from ridekit.data.readers.sheet import Sheet
-from ridekit.data.readers.sources import load
+from ridekit.data.readers.sources import Sheet, load
 
 MARGINS = (*TOTALS, "all")  # pandas names the totals of a cross table so
 

@@ -7,8 +7,7 @@ from xml.etree.ElementTree import Element
 
 import pandas as pd
 
-from ridekit.data.readers.files import File, parsing
-from ridekit.data.readers.markup import elements
+from ridekit.data.readers.files import File, elements, parsing
 
 COLUMNS = {
     **{"person_id": "str", "stop": "int64", "activity": "str", "x": float, "y": float},

@@ -10,7 +10,7 @@ import pandas as pd
 from ridekit.checks import DataWarning, InputError, nearest
 from ridekit.data.readers import values
 from ridekit.data.readers.names import Names, simple
-from ridekit.data.readers.sheet import Sheet
+from ridekit.data.readers.sources import Sheet
 
 TOTALS = ("total", "totals", "grandtotal", "sum")
 

@@ -1,21 +1,166 @@
 """Loading a table, in the format that its name says."""
 
+import csv
 import io
 import json
 import warnings
 import zipfile
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Any
 
+import charset_normalizer
 import pandas as pd
 import shapely
 
 from ridekit.checks import InputError, check_choice
-from ridekit.data.readers.delimited import read_delimited, read_text
-from ridekit.data.readers.files import File, check_bytes, check_size, existing, open_file, parsing
-from ridekit.data.readers.markup import root_tag
+from ridekit.data.readers.files import File, check_bytes, check_size, existing, open_file, parsing, root_tag
 from ridekit.data.readers.names import Names, simple
-from ridekit.data.readers.sheet import Sheet, from_frame, from_grid
+
+HEADING_ROWS = 100
+
+
+@dataclass
+class Sheet:
+    name: str
+    cells: pd.DataFrame
+    """Indexed by the source's row numbers."""
+    crs: Any = None
+    """What the source itself says of its geometry."""
+    notes: list[str] = field(default_factory=list)
+    headless: bool = False
+    """Whether the source has no headings, so that its columns are named by position, from 0."""
+    overlong: Any = False
+    """The rows that have more cells than there are headings."""
+    decimal: str | None = None
+    """The user's decimal mark."""
+    pointed: bool = True
+    """Whether the format makes the point in 1.200 a decimal point."""
+    guessed: str | None = None
+    """The encoding, if it is a guess."""
+
+
+def from_frame(name: str, frame: pd.DataFrame) -> Sheet:
+    """Rows count from 1. An index that has a name, such as the time of a fix, becomes a column."""
+    check_size(name, *frame.shape)
+    named = [level for level in frame.index.names if level is not None and level not in frame.columns]
+    cells = pd.DataFrame(frame.reset_index(named) if named else frame)
+    if shapes := getattr(frame, "active_geometry_name", None):
+        cells = cells.rename(columns={"geometry": "other geometry"} | {shapes: "geometry"})
+    cells = cells.set_axis(_distinct(cells.columns), axis=1).set_axis(pd.RangeIndex(1, len(cells) + 1))
+    return Sheet(name, cells, frame.crs if shapes else None)
+
+
+def heading_row(rows: Any, names: Names) -> tuple[int, int, int]:
+    """Of the first rows of a table: how many known names its headings hold, how many rows are alike, and their place.
+
+    The headings are the first row with the most known names; failing that, the first that is about as wide as most.
+    """
+    scores = [names.score(row[:200]) for row in rows]
+    widths = [sum(map(bool, row)) for row in rows]
+    usual, alike = max(Counter(widths).items(), key=lambda pair: (pair[0] > 1) * pair[1])
+    if max(scores) >= 2:
+        return max(scores), alike, scores.index(max(scores))
+    # The corner of a matrix may be blank.
+    return 0, alike * (usual > 1), next(row for row, width in enumerate(widths) if width >= usual - (usual > 2))
+
+
+def from_grid(name: str, grid: pd.DataFrame, names: Names) -> Sheet:
+    """Cells of text, with rows numbered as a spreadsheet would. Titles above the headings and blank rows hold no data.
+
+    Headings with no known names are themselves data, if at least half of them are numbers or times.
+    """
+    grid = grid.set_axis(grid.index + 1).dropna(how="all")
+    if grid.empty:
+        return Sheet(name, grid)
+    known, _, place = heading_row(grid.head(HEADING_ROWS).fillna("").to_numpy(), names)
+    headings, cells = grid.iloc[place].str.strip(), grid.iloc[place + 1 :]
+    width = headings.last_valid_index() + 1
+    if not known and width < grid.shape[1] and cells[width].notna().all():  # R leaves out the corner of a matrix
+        headings, width = headings.shift(), width + 1
+    headless = not known and headings.str.fullmatch(r"[-+−]?\d[-+\d.,:/ TZ]*").sum() >= max(2, width / 2)
+    if headless:
+        cells, headings = pd.concat([headings.to_frame().T, cells]), grid.columns
+    table = cells.iloc[:, :width].set_axis(_distinct(headings[:width].fillna("")), axis=1)
+    check_size(name, *table.shape)
+    return Sheet(name, table, headless=headless, overlong=cells.iloc[:, width:].notna().any(axis=1))
+
+
+def _distinct(headings: Iterable[Any]) -> list[str]:
+    """A repeated heading gains a mark, which `simple` ignores, so both copies are found."""
+    distinct: dict[str, None] = {}
+    for position, heading in enumerate(headings, 1):
+        text = str(heading) or f"(column {position})"
+        while text in distinct:
+            text += "'"
+        distinct[text] = None
+    return list(distinct)
+
+
+# Of those that fit equally the first wins. More Latin code pages would only turn French into Czech.
+ENCODINGS = ["utf_8", "utf_16", "cp1252", "cp1251", "cp932", "gb18030"]
+SEPARATORS = "\t;|, "  # likewise, as commas may be decimal marks
+SPARE_CELLS = 6  # a row with more cells than these beyond the widest of the first rows is an error
+
+
+def read_text(file: File, encoding: str | None) -> tuple[str, str | None]:
+    """A file's text, and its encoding if that is a guess."""
+    content = file.read()
+    with parsing(file.name, "text", "Check its format, or name its encoding, such as encoding='cp1250'."):
+        if encoding:
+            return content.decode(encoding).lstrip("\ufeff"), None
+        found = charset_normalizer.from_bytes(content, cp_isolation=ENCODINGS, threshold=100)
+        best = min(found, key=lambda one: (one.encoding != "utf_8", one.chaos, ENCODINGS.index(one.encoding)))
+        return str(best), None if best.encoding.startswith("utf") else best.encoding
+
+
+def read_delimited(file: File, names: Names, encoding: str | None) -> Sheet:
+    text, guessed = read_text(file, encoding)
+    if "\0" in text:
+        raise InputError(
+            f"{file.name} holds NUL bytes, so it is not text, is damaged, or needs encoding='utf-16-le'. "
+            "Save it as CSV or xlsx, and end its name with its format and packing, as in trips.csv.gz."
+        )
+    lines = text.count("\n") or text.count("\r")
+    top = [line[:100_000] for line in text[: 2**22].splitlines()[:HEADING_ROWS]] or [""]
+    splits = {
+        mark: [next(csv.reader([line], delimiter=mark, skipinitialspace=True)) for line in top] for mark in SEPARATORS
+    }
+    fits = {mark: heading_row(rows, names)[:2] for mark, rows in splits.items()}
+    # Spaces come last, since titles are full of known words.
+    separator = max(SEPARATORS, key=lambda mark: (fits[mark][0] * (mark != " "), fits[mark]))
+    width = max(map(len, splits[separator]))
+    check_size(file.name, lines - HEADING_ROWS, width)
+    with parsing(file.name, "a table", 'Look there for extra cells, or a quotation mark (") that is never closed.'):
+        grid = pd.read_csv(
+            io.BytesIO(text.rstrip("\x1a").encode()),
+            sep=separator,
+            names=range(width + SPARE_CELLS),
+            dtype="str",
+            na_values="",
+            keep_default_na=False,
+            skipinitialspace=True,
+            skip_blank_lines=False,
+        )
+    if len(grid) < lines:
+        _check_quotes(file.name, grid, separator, width)
+    sheet = from_grid(file.name, grid, names)
+    sheet.guessed, sheet.pointed = guessed, separator == ","
+    return sheet
+
+
+def _check_quotes(name: str, grid: pd.DataFrame, separator: str, width: int) -> None:
+    """A cell may hold a line break, but one that holds whole rows lies between two stray quotation marks."""
+    for _, cells in grid.items():
+        swallowing = cells.str.contains("[\r\n]") & (cells.str.count(f"[{separator}]") >= max(width - 1, 3))
+        if swallowing.any():
+            raise InputError(
+                f"{name}, row {swallowing.idxmax() + 1:,}: one cell takes in the rows that follow. "
+                'Remove its stray quotation mark (").'
+            )
+
 
 TABLE_SUFFIX = r"\.(csv|tsv|txt|xlsx|parquet|geojson|json|gpkg|shp)(\.gz|\.bz2|\.xz|\.zst|\.zip)?"
 UNREAD = {".xls": "an old Excel file", ".ods": "OpenDocument", ".omx": "an OMX matrix", ".tntp": "in the TNTP format"}

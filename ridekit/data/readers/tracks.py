@@ -9,15 +9,13 @@ import pandas as pd
 
 from ridekit.checks import DataWarning, InputError
 from ridekit.data.geolife import HEADER_LINES, read_geolife
-from ridekit.data.readers.files import check_size, existing, open_file
-from ridekit.data.readers.markup import elements
+from ridekit.data.readers.files import check_size, elements, existing, open_file
 from ridekit.data.readers.names import Names
 from ridekit.data.readers.options import Options
 from ridekit.data.readers.points import read_points
 from ridekit.data.readers.reading import Reading
 from ridekit.data.readers.region import check_meridian
-from ridekit.data.readers.sheet import Sheet
-from ridekit.data.readers.sources import load
+from ridekit.data.readers.sources import Sheet, load
 from ridekit.data.readers.times import check_one_day, read_times, time_field, undated
 from ridekit.data.readers.values import counted
 

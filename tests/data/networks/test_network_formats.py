@@ -15,7 +15,7 @@ from pyproj import Transformer
 
 import ridekit as rk
 from ridekit.city import haversine_m
-from ridekit.data.readers.matsim_crs import for_proj
+from ridekit.data.readers.points import for_proj
 from ridekit.folders import data_home
 from tests.data.networks.square import CASES, between
 
