@@ -1,8 +1,8 @@
 """The ``ridekit`` command. Each subcommand imports what it needs, so that ``--help`` is instant."""
 
-import argparse
 import sys
-from collections.abc import Sequence
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -26,74 +26,63 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="ridekit", description="Replicate five ridesharing papers, on any city.")
+def _parser() -> ArgumentParser:
+    parser = ArgumentParser(prog="ridekit", description="Replicate five ridesharing papers, on any city.")
     parser.add_argument("--version", action="version", version=f"ridekit {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     names = "cubes, taxi, ordered_stops, sharek, activity, your_city, fleet, scenarios, overview, or a notebook's path"
 
-    run = commands.add_parser("run", help="execute notebooks and print the scorecard")
-    run.add_argument("names", nargs="*", metavar="NAME", help=f"{names} (default: the five papers)")
-    _add_parameter_options(run, "VALUE", "set a parameter in each notebook that has it")
-    run.add_argument("--out", type=Path, default=Path("runs"), metavar="DIR", help="write DIR/NAME/ (default: runs)")
-    run.set_defaults(command=_run)
+    def command(name: str, function: Callable[..., int], about: str, out: str = "") -> Callable[..., Any]:
+        """Add a subcommand, and return the call that gives it an argument."""
+        sub = commands.add_parser(name, help=about, description=about)
+        sub.set_defaults(command=function)
+        if out:
+            sub.add_argument("--out", type=Path, default=out, metavar="DIR", help=f"write DIR/NAME/ (default: {out})")
+        return sub.add_argument
 
-    sweep = commands.add_parser("sweep", help="run one notebook over a grid of parameters, on Dask")
-    sweep.add_argument("name", metavar="NAME", help=names)
-    _add_parameter_options(sweep, "V1,V2,...", "the values that a parameter takes")
-    sweep.add_argument("--scenarios", type=Path, metavar="FILE.yaml", help="named sets of parameters, the base first")
-    sweep.add_argument("--scheduler", metavar="ADDRESS", help="your own Dask scheduler (default: a local cluster)")
-    sweep.add_argument(
-        "--out", type=Path, default=Path("sweeps"), metavar="DIR", help="write DIR/NAME/ (default: sweeps)"
-    )
-    sweep.add_argument(
-        "--workers", type=int, metavar="N", help="size of the local cluster (default: by cores and memory)"
-    )
-    sweep.set_defaults(command=_sweep)
+    add = command("run", _run, "execute notebooks and print what they found", "runs")
+    add("names", nargs="*", metavar="NAME", help=f"{names} (default: the five papers)")
+    _add_parameter_options(add, "VALUE", "set a parameter in each notebook that has it")
 
-    verify = commands.add_parser("verify", help="run on the real data, and compare with the recorded run")
-    verify.add_argument("names", nargs="*", metavar="NAME", help="a recorded notebook (default: the five papers)")
-    verify.add_argument(
-        "--out", type=Path, default=Path("runs/verify"), metavar="DIR", help="write DIR/NAME/ (default: runs/verify)"
-    )
-    verify.set_defaults(command=_verify)
+    add = command("sweep", _sweep, "run one notebook over a grid of parameters, on Dask", "sweeps")
+    add("name", metavar="NAME", help=names)
+    _add_parameter_options(add, "V1,V2,...", "the values that a parameter takes")
+    add("--scenarios", type=Path, metavar="FILE.yaml", help="named sets of parameters, the base first")
+    add("--scheduler", metavar="ADDRESS", help="your own Dask scheduler (default: a local cluster)")
+    add("--workers", type=int, metavar="N", help="size of the local cluster (default: by cores and memory)")
 
-    export = commands.add_parser("export", help="write a run's figures and tables for a paper: PDF, SVG and LaTeX")
-    export.add_argument("run", metavar="RUN", help="a run folder, or the name of a recorded run, such as sharek")
-    export.add_argument("--width-mm", type=float, default=89, metavar="MM", help="of each figure (default: 89)")
-    export.add_argument("--font-pt", type=float, default=8, metavar="PT", help="of all their text (default: 8)")
-    export.add_argument("--out", type=Path, metavar="DIR", help="write to DIR (default: exports/NAME)")
-    export.add_argument(
-        "--include", action="append", default=[], metavar="NAME", help="also a figure or table of single trips"
-    )
-    export.set_defaults(command=_export)
+    add = command("verify", _verify, "run on the real data, and compare with the recorded run", "runs/verify")
+    add("names", nargs="*", metavar="NAME", help="a recorded notebook (default: the five papers)")
 
-    fetch = commands.add_parser("fetch", help="download the papers' data sets, or list them")
-    fetch.add_argument(
-        "datasets", nargs="*", metavar="DATASET", help="geolife, tdrive, san-francisco, yarra, pisa or new-york"
-    )
-    fetch.set_defaults(command=_fetch)
+    add = command("export", _export, "write a run's figures and tables for a paper: PDF, SVG and LaTeX")
+    add("run", metavar="RUN", help="a run folder, or the name of a recorded run, such as sharek")
+    add("--width-mm", type=float, default=89, metavar="MM", help="of each figure (default: 89)")
+    add("--font-pt", type=float, default=8, metavar="PT", help="of all their text (default: 8)")
+    add("--out", type=Path, metavar="DIR", help="write to DIR (default: exports/NAME)")
+    add("--include", action="append", default=[], metavar="NAME", help="also a figure or table of single trips")
 
-    init = commands.add_parser("init", help="copy the notebooks into a folder of your own")
-    init.add_argument("folder", type=Path, metavar="DIR")
-    init.set_defaults(command=_init)
+    add = command("fetch", _fetch, "download the papers' data sets, or list them")
+    add("datasets", nargs="*", metavar="DATASET", help="geolife, tdrive, san-francisco, yarra, pisa or new-york")
+
+    add = command("init", _init, "copy the notebooks into a folder of your own")
+    add("folder", type=Path, metavar="DIR")
     return parser
 
 
-def _add_parameter_options(parser: argparse.ArgumentParser, value: str, about: str) -> None:
-    parser.add_argument("--data", metavar="demo|paper", help="the synthetic demo city (default), or the real data")
-    parser.add_argument("-p", dest="pairs", nargs=2, action="append", default=[], metavar=("KEY", value), help=about)
-    parser.add_argument("--params", type=Path, metavar="FILE.yaml", help="parameters from a file; -p overrides them")
+def _add_parameter_options(add: Callable[..., Any], value: str, about: str) -> None:
+    add("--data", metavar="demo|paper", help="the synthetic demo city (default), or the real data")
+    add("-p", dest="pairs", nargs=2, action="append", default=[], metavar=("KEY", value), help=about)
+    add("--params", type=Path, metavar="FILE.yaml", help="parameters from a file; -p overrides them")
 
 
-def _fixed_values(arguments: argparse.Namespace) -> dict[str, Any]:
+def _fixed_values(arguments: Namespace) -> dict[str, Any]:
     from ridekit.workbook.parameters import read_parameter_file
 
     values = read_parameter_file(arguments.params) if arguments.params else {}
     return values | ({"data": arguments.data} if arguments.data else {})
 
 
-def _run(arguments: argparse.Namespace) -> int:
+def _run(arguments: Namespace) -> int:
     from ridekit.workbook.catalog import PAPERS, plan
 
     jobs = plan(arguments.names or list(PAPERS), _fixed_values(arguments) | dict(arguments.pairs))
@@ -127,7 +116,7 @@ def _run(arguments: argparse.Namespace) -> int:
     return int(len(runs) < len(jobs))
 
 
-def _sweep(arguments: argparse.Namespace) -> int:
+def _sweep(arguments: Namespace) -> int:
     from ridekit.workbook.sweep import plan_sweep, run_sweep
 
     points = plan_sweep(arguments.name, dict(arguments.pairs), _fixed_values(arguments), arguments.scenarios)
@@ -135,14 +124,14 @@ def _sweep(arguments: argparse.Namespace) -> int:
     return int(failures > 0)
 
 
-def _verify(arguments: argparse.Namespace) -> int:
+def _verify(arguments: Namespace) -> int:
     from ridekit.workbook.catalog import PAPERS
     from ridekit.workbook.verify import verify
 
     return int(not verify(arguments.names or list(PAPERS), arguments.out))
 
 
-def _export(arguments: argparse.Namespace) -> int:
+def _export(arguments: Namespace) -> int:
     from ridekit.workbook.export import export_run, find_run
 
     run = find_run(arguments.run)
@@ -154,7 +143,7 @@ def _export(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _fetch(arguments: argparse.Namespace) -> int:
+def _fetch(arguments: Namespace) -> int:
     from ridekit.data.fetch import fetch_all, listing
 
     if not arguments.datasets:
@@ -163,7 +152,7 @@ def _fetch(arguments: argparse.Namespace) -> int:
     return int(fetch_all(arguments.datasets) > 0)
 
 
-def _init(arguments: argparse.Namespace) -> int:
+def _init(arguments: Namespace) -> int:
     from ridekit.workbook.catalog import copy_workbook
 
     count = copy_workbook(arguments.folder)

@@ -5,16 +5,22 @@
 that is no heading is the paper's sentence on the scorecard.
 """
 
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import nbformat
 
 import ridekit as rk
 from ridekit.workbook.catalog import PAPERS, find_notebook
-from ridekit.workbook.findings import HEADINGS, headlines, markdown_table
+from ridekit.workbook.findings import HEADINGS, headlines
 from ridekit.workbook.stored import write_info
 
 PROSE = Path(__file__).with_name("prose")
+
+
+def markdown_table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [head, ["---"] * len(head), *rows]
+    return "\n".join("| " + " | ".join(str(cell).replace("|", "\\|") for cell in line) + " |" for line in lines)
 
 
 def scorecard(top: str = "") -> str:

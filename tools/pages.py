@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-from ridekit.workbook.findings import markdown_table
 from ridekit.workbook.stored import recorded_runs
-from tools.findings import scorecard
+from tools.findings import markdown_table, scorecard
 
 MARK = "<!-- make record -->"
 

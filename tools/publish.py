@@ -22,7 +22,6 @@ from ridekit.workbook.keeping import keep_run
 from ridekit.workbook.pictures import figure_outputs
 from ridekit.workbook.runner import Outcome, run_job
 from ridekit.workbook.stored import load_run, write_info
-from ridekit.workbook.verify import full_run
 from tools.aggregates import why_individual
 from tools.findings import write_findings
 from tools.pages import refreshed_pages
@@ -100,8 +99,9 @@ def _refresh_notebook(name: str) -> str:
 
 
 def _record_run(name: str) -> str:
+    (job,) = plan([name], {"data": "paper"})
     with Browser() as browser:
-        outcome = full_run(name, Path("runs/paper"), browser)
+        outcome = run_job(job, Path("runs/paper", job.name), browser=browser)
     if not _problem(outcome):
         record(outcome.folder, Path("figures") / outcome.folder.name)
         write_findings(name)

@@ -1,7 +1,7 @@
-"""The rules that turn a paper's number and ours into a verdict, and the scorecard that counts verdicts."""
+"""The rules that turn a paper's number and ours into a verdict, and claims in words."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import pandas as pd
@@ -11,6 +11,7 @@ from ridekit.workbook.intervals import Estimate
 
 COLUMNS = ["id", "claim", "source", "paper", "ours", "unit", "rule", "data", "verdict", "note", "headline"]
 COLUMNS += ["low", "high"]
+VERDICTS = ["reproduced", "differs", "reproduced (stand-in)", "differs (stand-in)", "untested"]
 SHARED = "Timed while other workers shared the machine."
 EDITED = "The notebook's method differs from the fast engine, so it may no longer be the paper's."
 NOISE = "Our interval reaches across the rule's edge."
@@ -103,19 +104,17 @@ def in_words(value: float, unit: str = "") -> str:
     return f"{number} {unit}".strip()
 
 
-def with_interval(ours: float, low: float, high: float, unit: str) -> str:
-    """Such as ``596 m (367 to 1,004)``."""
-    bare = unit if unit == "share" else ""
-    interval = f" ({in_words(low, bare)} to {in_words(high, bare)})" if low < high else ""
-    return in_words(ours, unit) + interval
+def worded(claims: pd.DataFrame) -> pd.DataFrame:
+    """A table of claims by id, with its values for reading, such as ``596 m (367 to 1,004)``."""
+    claims, ours = claims.set_index("id").rename_axis(None), []
+    for row in claims.itertuples():
+        bare = row.unit if row.unit == "share" else ""
+        interval = f" ({in_words(row.low, bare)} to {in_words(row.high, bare)})" if row.low < row.high else ""
+        ours.append(in_words(row.ours, row.unit) + interval)
+    return claims.assign(paper=list(map(in_words, claims["paper"], claims["unit"])), ours=ours)
 
 
-def scorecard(claims: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """Verdicts counted for each notebook. Those reached on stand-in data are counted apart."""
-    columns = ["reproduced", "differs", "reproduced (stand-in)", "differs (stand-in)", "untested"]
-    counts = {}
-    for name, table in claims.items():
-        apart = (table["data"] == "stand-in") & (table["verdict"] != "untested")
-        verdicts = table["verdict"].mask(apart, table["verdict"] + " (stand-in)").tolist()
-        counts[name] = [verdicts.count(column) for column in columns]
-    return pd.DataFrame.from_dict(counts, orient="index", columns=columns).rename_axis("notebook")
+def marked_verdicts(claims: pd.DataFrame) -> pd.Series:
+    """One of `VERDICTS` for each claim. Those reached on stand-in data are marked, so that they are counted apart."""
+    apart = (claims["data"] == "stand-in") & (claims["verdict"] != "untested")
+    return claims["verdict"].mask(apart, claims["verdict"] + " (stand-in)")

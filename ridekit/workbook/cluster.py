@@ -6,23 +6,23 @@ import os
 import re
 import sys
 import tempfile
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from dask.system import CPU_COUNT
-from distributed import Client, Future, LocalCluster, get_worker, wait
+from distributed import Client, LocalCluster, as_completed, get_client, get_worker
 from distributed.system import MEMORY_LIMIT
 
 from ridekit.checks import InputError
 from ridekit.data.datasets import describe_dataset
 from ridekit.workbook import provenance
 from ridekit.workbook.catalog import OWN_FILES, Job
+from ridekit.workbook.files import sha256
 from ridekit.workbook.keeping import files_in
 from ridekit.workbook.kernel import Kernels
 from ridekit.workbook.runner import run_job
@@ -31,13 +31,10 @@ MEMORY_A_POINT = {"paper": 8 * 2**30, "demo": 2 * 2**30}
 NEEDED = "Dask needs the same version of ridekit on the scheduler and on every worker. Install it, and restart them."
 
 
-@dataclass(frozen=True)
-class Result:
+class Result(NamedTuple):
     files: dict[str, bytes]
     """The run folder, or after an `error` the partly executed copy."""
     error: str
-    host: str = ""
-    shared_machine: bool = False
 
 
 @contextmanager
@@ -53,6 +50,8 @@ def connect(scheduler: str | None, workers: int | None, jobs: Sequence[Job]) -> 
         with client:
             if not client.run_on_scheduler(find_spec, "ridekit"):
                 raise InputError(f"The scheduler at {scheduler} cannot import ridekit. {NEEDED}")
+            if not client.nthreads():
+                print("The scheduler has no workers. Waiting for one; Ctrl-C stops.", file=sys.stderr, flush=True)
             yield client
         return
     memory = max(MEMORY_A_POINT.get(job.parameters.get("data", "demo"), 1) for job in jobs)
@@ -73,50 +72,22 @@ def connect(scheduler: str | None, workers: int | None, jobs: Sequence[Job]) -> 
 def fingerprints(client: Client, jobs: Mapping[str, Job]) -> dict[str, str]:
     """For each job, a hash of all that its results depend on. A worker takes it, since workers hold the data."""
     sent = {point: _as_sent(job) for point, job in jobs.items()}
-    future = client.submit(_fingerprints, sent, pure=False)
-    next(_finished(client, [future]))
     try:
-        return future.result()
+        return client.submit(_fingerprints, sent, pure=False).result()
     except ImportError as error:
         raise InputError(f"A worker cannot run ridekit ({error}). {NEEDED}") from None
 
 
 def run_points(client: Client, jobs: Mapping[str, Job]) -> Iterator[tuple[str, Result]]:
     """Each job's result, as it arrives. Dask gives the job of a worker that stops to another."""
-    points = {client.submit(_run_point, *_as_sent(job), pure=False): point for point, job in jobs.items()}
-    slots = _slots(client)
-    for future in _finished(client, list(points)):
-        slots |= _slots(client)
+    points = {client.submit(_run_point, *_as_sent(job), len(jobs) > 1, pure=False): id for id, job in jobs.items()}
+    for future in as_completed(points):
         try:
             result = future.result()
         except Exception as error:  # whatever went wrong on a worker, the other points go on
             result = Result({}, f"{type(error).__name__}: {error}")
-        yield points.pop(future), replace(result, shared_machine=len(jobs) > 1 and slots[result.host] > 1)
+        yield points.pop(future), result
         future.release()
-
-
-def _finished(client: Client, futures: list[Future]) -> Iterator[Future]:
-    waiting, told = set(futures), False
-    while waiting:
-        try:
-            done, waiting = wait(waiting, timeout=5, return_when="FIRST_COMPLETED")
-            yield from done
-        except TimeoutError:
-            if not told and not _slots(client):
-                print("The scheduler has no workers. Waiting for one; Ctrl-C stops.", file=sys.stderr, flush=True)
-                told = True
-
-
-def _slots(client: Client) -> Counter[str]:
-    """How many points each machine can run at once."""
-    slots: Counter[str] = Counter()
-    for address, threads in client.nthreads().items():
-        slots[_host(address)] += threads
-    return slots
-
-
-def _host(address: str) -> str:
-    return address.rpartition(":")[0]
 
 
 def _as_sent(job: Job) -> tuple[Job, str]:
@@ -137,7 +108,7 @@ def _fingerprints(jobs: Mapping[str, tuple[Job, str]]) -> dict[str, str]:
         inputs = [file(value) for name, value in sorted(job.parameters.items()) if _is_input(name, value)]
         inputs += [dataset(name) for name in job.data_sets]
         inputs += [file(module) for module in _own_modules(job, cells)]
-        found[point] = provenance.text_hash(json.dumps([code, cells, inputs], sort_keys=True))
+        found[point] = sha256(json.dumps([code, cells, inputs], sort_keys=True))
     return found
 
 
@@ -148,11 +119,16 @@ def _own_modules(job: Job, cells: list[str]) -> list[Path]:
     return [module for folder in folders for module in sorted(folder.glob("*.py")) if module.stem in words]
 
 
-def _run_point(job: Job, text: str) -> Result:
+def _run_point(job: Job, text: str, has_others: bool) -> Result:
+    kernels = Kernels(show_progress=False, share_machine=has_others and _slots_here() > 1)
     with tempfile.TemporaryDirectory() as scratch:
-        notebook, out = Path(scratch) / job.notebook.name, Path(scratch) / "out"
+        notebook = Path(scratch) / job.notebook.name
         notebook.write_text(text, encoding="utf-8")
-        sent = replace(job, notebook=notebook, modules=job.notebook.parent)
-        outcome = run_job(sent, out / "run", Kernels(show_progress=False))
-        files = {name: (outcome.folder / name).read_bytes() for name in files_in(outcome.folder)}
-    return Result(files, outcome.error, _host(get_worker().address))
+        outcome = run_job(replace(job, notebook=notebook, modules=job.notebook.parent), Path(scratch) / "run", kernels)
+        return Result({name: (outcome.folder / name).read_bytes() for name in files_in(outcome.folder)}, outcome.error)
+
+
+def _slots_here() -> int:
+    """How many points this worker's machine can run at once."""
+    host = get_worker().address.rpartition(":")[0]
+    return sum(threads for address, threads in get_client().nthreads().items() if address.startswith(f"{host}:"))

@@ -14,9 +14,8 @@ from ridekit.checks import InputError, check_choice, check_range, did_you_mean
 from ridekit.workbook.browser import Browser, NotDrawn
 from ridekit.workbook.files import check_ours, put_files
 from ridekit.workbook.refit import Json, Page, refit
-from ridekit.workbook.run import LATEX_ROWS
 from ridekit.workbook.stored import StoredRun, load_run, recorded_runs
-from ridekit.workbook.typeset import latex, to_latex
+from ridekit.workbook.typeset import LATEX_ROWS, latex, to_latex
 
 PX_A_MM, PX_A_PT = 96 / 25.4, 96 / 72
 MOST_EXTRA_LINES = 5
@@ -61,9 +60,9 @@ def export_run(run: StoredRun, out: Path, *, width_mm: float, font_pt: float, in
     figures = {name: one for name, one in run.figures.items() if name in include or run.may_show("figures", name)}
     short = {name: table for name, table in run.tables.items() if 0 < len(table) <= LATEX_ROWS or name in include}
     tables = {name: table for name, table in short.items() if name in include or run.may_show("tables", name)}
-    files = {f"tables/{name}.tex": to_latex(table).encode() for name, table in tables.items()}
+    files: dict[str, bytes | str] = {f"tables/{name}.tex": to_latex(table) for name, table in tables.items()}
     columns = {name: len(table.columns) for name, table in tables.items() if len(table) <= PROOF_ROWS}
-    files["proof.tex"] = _proof(figures, columns, width_mm).encode()
+    files["proof.tex"] = _proof(figures, columns, width_mm)
     remarks = _export(figures, files, out, width_mm, font_pt)
     if private := [name for name in run.figures if name not in figures] + [
         name for name in short if name not in tables
@@ -89,7 +88,7 @@ def export_figures(
 
 
 def _export(
-    figures: Mapping[str, go.Figure], files: dict[str, bytes], out: Path, width_mm: float, font_pt: float
+    figures: Mapping[str, go.Figure], files: dict[str, bytes | str], out: Path, width_mm: float, font_pt: float
 ) -> list[str]:
     check_range("The width in mm", width_mm, 30, 1000)
     check_range("The font size in points", font_pt, 4, 36)

@@ -2,7 +2,7 @@
 
 import string
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,7 @@ import pandas as pd
 from ridekit.checks import check_choice
 from ridekit.plots.readings import holds_under
 from ridekit.workbook.catalog import PAPERS
-from ridekit.workbook.claims import in_words, scorecard, with_interval
+from ridekit.workbook.claims import VERDICTS, in_words, marked_verdicts, worded
 from ridekit.workbook.stored import StoredRun, recorded_runs
 
 NOT_RECORDED = "(not recorded)"
@@ -21,13 +21,9 @@ HEADINGS = ["claim", "paper", "ours", "verdict", "readings that hold"]
 def headlines(run: StoredRun) -> pd.DataFrame:
     """A run's headline claims in words, each with the number of readings under which it holds."""
     readings = run.tables.get("headline_readings", pd.DataFrame(columns=["id", "ours", "verdict"]))
-    rows = {}
-    for claim in run.claims[run.claims["headline"].astype(bool)].itertuples():
-        holds = holds_under(readings[readings["id"] == claim.id])
-        verdict = f"{claim.verdict} (stand-in)" if claim.data == "stand-in" else claim.verdict
-        values = [in_words(claim.paper, claim.unit), with_interval(claim.ours, claim.low, claim.high, claim.unit)]
-        rows[claim.id] = [claim.claim, *values, verdict, holds]
-    return pd.DataFrame.from_dict(rows, orient="index", columns=HEADINGS)
+    claims = worded(run.claims[run.claims["headline"].astype(bool)])
+    claims["readings that hold"] = [holds_under(readings[readings["id"] == id]) for id in claims.index]
+    return claims.assign(verdict=marked_verdicts(claims))[HEADINGS]
 
 
 def records_behind(runs: Iterable[StoredRun]) -> dict[str, StoredRun]:
@@ -56,14 +52,9 @@ def _in_a_terminal(name: str, sentences: list[str], run: StoredRun) -> str:
 
 def tally(run: StoredRun) -> str:
     """Such as ``Claims: 3 reproduced, 12 untested.``, or nothing."""
-    counts = scorecard({"run": run.claims}).iloc[0]
-    counted = ", ".join(f"{count} {verdict}" for verdict, count in counts.items() if count)
+    counts = marked_verdicts(run.claims).value_counts()
+    counted = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if verdict in counts)
     return counted and f"Claims: {counted}."
-
-
-def markdown_table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [head, ["---"] * len(head), *rows]
-    return "\n".join("| " + " | ".join(str(cell).replace("|", "\\|") for cell in line) + " |" for line in lines)
 
 
 @dataclass(frozen=True)
@@ -80,8 +71,8 @@ class Record:
         """
         from IPython.display import Image, Markdown, display
 
-        lines = [line.strip() for line in self.fill(text).strip().splitlines()]
-        display({"text/markdown": "\n".join(lines), "text/plain": "\n".join(lines)}, raw=True)
+        filled = "\n".join(line.strip() for line in self.fill(text).strip().splitlines())
+        display({"text/markdown": filled, "text/plain": filled}, raw=True)
         if figure:
             path = self.run.folder / f"{figure}.png"
             display(Image(path.read_bytes(), width=760) if path.is_file() else Markdown(f"{figure} {NOT_RECORDED}"))

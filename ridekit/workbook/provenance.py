@@ -1,6 +1,5 @@
 """What a result came from: its inputs, the code, the libraries and the machine."""
 
-import hashlib
 import os
 import platform
 import sys
@@ -31,11 +30,6 @@ def code_hash() -> str:
     """A hash of the package's source."""
     package = Path(__file__).resolve().parents[1]
     return hash_files(sorted(package.rglob("*.py")), package)
-
-
-def text_hash(text: str) -> str:
-    """The SHA-256 of `text`."""
-    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def versions() -> dict[str, str]:

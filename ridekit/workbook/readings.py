@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from ridekit.checks import InputError, check_choice
-from ridekit.plots.readings import Panel
 from ridekit.workbook.claims import Claim, in_words
 from ridekit.workbook.intervals import Estimate, estimate
 from ridekit.workbook.live import progress
@@ -18,7 +17,7 @@ COLUMNS = ["id", "ours", "low", "high", "verdict", "default", "hindsight"]
 
 
 class Readings:
-    """Some claims under every combination of `choices`, the default first. See `Ledger.measure_readings`."""
+    """Some claims under every combination of `choices`, the default first. See `Ledger.readings`."""
 
     def __init__(
         self,
@@ -58,11 +57,6 @@ class Readings:
             hindsight=self.options.isin(dict(self.hindsight)).any(axis=1),
         )
         return rows[COLUMNS].join(self.options)
-
-    def panel(self, id: str, claim: Claim) -> Panel:
-        """One claim's part of the figure."""
-        rows = self.rows(id, claim)
-        return Panel(claim.claim, claim.unit, claim.paper, rows, self.options, self.hindsight)
 
     def cause(self, id: str, claim: Claim) -> str:
         """The fewest changes of reading that reproduce a claim. Failing that, how near any came, and what was tried."""

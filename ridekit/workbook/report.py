@@ -118,7 +118,7 @@ def _is_aggregate(cell: NotebookNode, output: NotebookNode, run: StoredRun) -> b
     return "aggregate" in _tags(cell) or (name in run.info["figures"] and run.may_show("figures", name))
 
 
-def _page(cells: list[NotebookNode], run: StoredRun, job: Job, **kind: bool) -> bytes:
+def _page(cells: list[NotebookNode], run: StoredRun, job: Job, **kind: bool) -> str:
     """The section "This run" stands below the title, and on the demo city below the recorded findings."""
     notebook = NotebookNode(cells=list(cells), metadata={}, nbformat=4, nbformat_minor=4)
     for output in list(figure_outputs(notebook)):
@@ -142,7 +142,7 @@ def _page(cells: list[NotebookNode], run: StoredRun, job: Job, **kind: bool) -> 
     exporter = HTMLExporter(template_name="basic", template_file=str(TEMPLATES / "cells.html.j2"), filters=filters)
     body, _ = exporter.from_notebook_node(notebook)
     page = _pages.get_template("report.html.j2")
-    return page.render(name=job.name, body=body, contents=prose.contents, script=script(), **kind).encode()
+    return page.render(name=job.name, body=body, contents=prose.contents, script=script(), **kind)
 
 
 def _live(figure: dict[str, Any]) -> str:
@@ -183,5 +183,5 @@ def write_index(out: Path) -> Path:
             tally(run)
             runs[report.parent.name] = run
     page = _pages.get_template("index.html.j2").render(runs=runs, records=records_behind(runs.values()))
-    write_whole(out, {"index.html": page.encode()})
+    write_whole(out, {"index.html": page})
     return out / "index.html"

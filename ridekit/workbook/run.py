@@ -2,7 +2,6 @@
 
 import html
 import inspect
-import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -11,9 +10,7 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 from IPython.display import display
-from plotly.offline import get_plotlyjs
 
-from ridekit import __version__
 from ridekit import data as sources
 from ridekit.checks import DataWarning, InputError, check_choice
 from ridekit.city import Network, StraightLines
@@ -23,24 +20,18 @@ from ridekit.plots.maps import Map
 from ridekit.plots.tiles import tile_address
 from ridekit.workbook.catalog import OWN_FILES
 from ridekit.workbook.demand import demand
-from ridekit.workbook.files import write_whole
-from ridekit.workbook.keeping import written
 from ridekit.workbook.ledger import Ledger
 from ridekit.workbook.live import explore, set_up_display
 from ridekit.workbook.parameters import check_in_notebook
-from ridekit.workbook.provenance import describe_input, peak_memory_mb
-from ridekit.workbook.stored import write_info
-from ridekit.workbook.tables import flatten, text_columns, to_csv
-from ridekit.workbook.typeset import to_latex
+from ridekit.workbook.provenance import describe_input
 
-LATEX_ROWS = 200  # a longer table is data, not something to typeset
 READING = ["zones", "columns", "crs", "encoding", "decimal", "timezone", "dayfirst", "profile", "units", "box"]
 READING += ["max_snap_m", "seed"]
 """The parameters that go to each reader which takes them."""
 
 
-class Run:
-    """One execution of a notebook. Its calls about claims, such as `judge` and `readings`, are those of its `Ledger`.
+class Run(Ledger):
+    """One execution of a notebook. `Results` has its calls that save things, and `Ledger` those about claims.
 
     Parameters
     ----------
@@ -80,35 +71,23 @@ class Run:
         given = {key: source for key, source in (own or {}).items() if source is not None}
         if given and data == "paper":
             raise InputError(f"data is 'paper', but {' and '.join(given)} names your own data. Give one or the other.")
-        self.name, self.data = name, "own" if given else data
-        self.folder = None if out_dir is None else Path(out_dir).expanduser()
-        self.engine = engine or ("plain" if self.data == "demo" else "fast")
-        self.as_published = True
-        """Whether every value that went through `pick` is the paper's."""
+        data = "own" if given else data
         self.own, self.reading = given, dict(reading or {})
-        self._ledger = ledger = Ledger(self)
-        self.judge, self.claim, self.claims = ledger.judge, ledger.claim, ledger.in_full
-        self.note, self.cause, self.agree = ledger.note, ledger.cause, ledger.agree
-        self.readings, self.readings_figure = ledger.measure_readings, ledger.readings_figure
         self.drawn = ""
         """What a title must say of trips that were not observed, such as ``partly drawn``."""
-        self._rows: dict[str, str] = {}
-        self._read_as: dict[str, pd.DataFrame] = {}
-        self.audit = self.data != "own"
-        """Whether claims are kept. They are about the paper's data, so a run on the user's own has none."""
-        self._tile_address = tile_address(basemap)
         self.rejected: dict[str, pd.DataFrame] = {}
         """The rows of each input that were left out."""
-        self._info: dict[str, Any] = {"notebook": name, "data": self.data, "versions": {"ridekit": __version__}}
-        self._info |= {"inputs": {}, "tables": {}, "figures": {}, "facts": {}}
-        needed = datasets if self.data == "paper" else ()
+        self._rows: dict[str, str] = {}
+        self._read_as: dict[str, pd.DataFrame] = {}
+        self._tile_address = tile_address(basemap)
+        folder, inputs = None if out_dir is None else Path(out_dir).expanduser(), {}
+        needed = datasets if data == "paper" else ()
         for dataset in needed:
             dataset_folder(dataset)
-        if self.folder:
-            self._info["inputs"] = {dataset: describe_dataset(dataset) for dataset in needed}
-            self._info["inputs"] |= {key: describe_input(source) for key, source in given.items()}
-            self._written = written(self.folder)
-        self.save()
+        if folder:
+            inputs = {dataset: describe_dataset(dataset) for dataset in needed}
+            inputs |= {key: describe_input(source) for key, source in given.items()}
+        super().__init__(name, data, engine or ("plain" if data == "demo" else "fast"), folder, inputs)
         set_up_display()
 
     def __repr__(self) -> str:
@@ -201,26 +180,9 @@ class Run:
             self.rejected[kind] = rows
             self.table(pd.concat(self.rejected, names=["input", None]).droplevel(1), "rejected")
 
-    def figure(self, figure: go.Figure, name: str, *, publish: bool = True, aggregates: bool = False) -> go.Figure:
-        """Save `figure` as ``figures/NAME``, and return it for the notebook to show.
-
-        `aggregates` says that every mark is a mean, count or quantile, and none a single trip, fix or person. Of the
-        user's own data, only such figures reach the report and an export. A recorded run keeps the JSON of such
-        charts, and a PNG of every figure but those with ``publish=False``.
-        """
-        _check_name(name)
-        self._ledger.check_edits()
-        meta = figure.layout.meta if isinstance(figure.layout.meta, dict) else {}
-        self._with_tiles(figure).update_layout(meta=meta | {"name": name})
-        if self.folder:
-            page = figure.to_html(include_plotlyjs="directory", div_id=name)
-            files = {f"figures/{name}.json": figure.to_json().encode(), f"figures/{name}.html": page.encode()}
-            if not self._info["figures"]:
-                files["figures/plotly.min.js"] = get_plotlyjs().encode()
-            self._write(files)
-        self._info["figures"][name] = {"publish": publish, "aggregates": aggregates}
-        self.save()
-        return figure
+    def figure(self, figure: go.Figure, name: str, **about: bool) -> go.Figure:
+        """`Results.figure`, with this run's `basemap`."""
+        return super().figure(self._with_tiles(figure), name, **about)
 
     def explore(self, draw: Callable[..., Any], **choices: Any) -> None:
         """`ridekit.explore`, with this run's `basemap`."""
@@ -234,69 +196,6 @@ class Run:
                 figure.lay_ground()
         return figure
 
-    def table(
-        self, table: pd.DataFrame, name: str, *, publish: bool = False, timing: Sequence[str] = ()
-    ) -> pd.DataFrame:
-        """Save `table` as ``tables/NAME``, and return it for the notebook to show.
-
-        `publish` says that it holds aggregates alone, with no row for a fix, trip or person of real data.
-        Only such tables reach a recorded run, or from the user's own data the report and an export. `timing` names
-        the columns that depend on the machine's speed, which ``ridekit verify`` passes over.
-        """
-        _check_name(name)
-        self._ledger.check_edits()
-        for column in timing:
-            check_choice("A timing column", column, flatten(table.head(0)).columns)
-        if self.folder:
-            flat = flatten(table)
-            self._write({f"tables/{name}.csv": to_csv(flat)})
-            if len(flat) <= LATEX_ROWS:
-                self._write({f"tables/{name}.tex": to_latex(flat).encode()})
-            about = {"publish": publish, "text_columns": text_columns(flat), "timing_columns": list(timing)}
-            self._info["tables"][name] = about
-        self.save()
-        return table
-
-    def file(self, name: str, text: str) -> None:
-        """Save any other result, such as ``plans/best.geojson``. No report, export or record takes it."""
-        if self.folder:
-            self._write({name: text.encode()})
-            self.save()
-
-    def keep(self, *, timing: bool = False, **facts: float | str) -> None:
-        """Hand in the run's results by name, for a sweep to collect and for the recorded findings to quote.
-
-        `timing` says that they depend on the machine's speed, so that ``ridekit verify`` passes over them.
-        """
-        self._info["facts"] |= {
-            name: value if isinstance(value, str) else float(value) for name, value in facts.items()
-        }
-        if timing:
-            self._info["timing_facts"] = sorted({*self._info.get("timing_facts", []), *facts})
-        self.save()
-
-    def save(self) -> None:
-        """Write ``claims.csv`` and ``run.json``, as every call that hands something in does."""
-        self._ledger.check_edits()
-        if self.folder:
-            self._write({"claims.csv": to_csv(self._ledger.table())})
-            timed = sorted(id for id, claim in self._ledger.claims.items() if claim.timing)
-            extra: dict[str, Any] = {
-                "causes": self._ledger.causes(),
-                "timing_claims": timed,
-                "peak_memory_mb": peak_memory_mb(),
-            }
-            extra |= {"data": self.data, "engine": self.engine, "files": sorted(self._written)}
-            write_info(self.folder, self._info | extra)
-
-    def _write(self, files: dict[str, bytes]) -> None:
-        assert self.folder
-        for name in {*files, "run.json"} - self._written:
-            if (self.folder / name).exists():
-                raise InputError(f"ridekit did not write {self.folder / name}, so it is left alone. Change out_dir.")
-        write_whole(self.folder, files)
-        self._written |= {*files, "run.json"}
-
 
 def start(name: str, notebook: dict[str, Any], *, datasets: Sequence[str] = ()) -> Run:
     """Check the parameters among a notebook's ``globals()``, and begin its `Run` with those that every run takes."""
@@ -305,8 +204,3 @@ def start(name: str, notebook: dict[str, Any], *, datasets: Sequence[str] = ()) 
     reading = {key: notebook[key] for key in READING if key in notebook}
     common = {key: notebook[key] for key in ("data", "out_dir", "engine", "basemap") if key in notebook}
     return Run(name, datasets=datasets, own=own, reading=reading, **common)
-
-
-def _check_name(name: str) -> None:
-    if not re.fullmatch(r"\w[\w-]*", name):
-        raise InputError(f"The name {name!r} cannot be a file name. Use letters, digits, _ and - only.")

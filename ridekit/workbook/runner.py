@@ -18,10 +18,10 @@ from ridekit.workbook.browser import Browser, NotDrawn
 from ridekit.workbook.catalog import PAPERS, Job
 from ridekit.workbook.keeping import NotReplaced, check_replaceable, files_in, keep_failure, keep_run
 from ridekit.workbook.kernel import Kernels, NotebookFailed
+from ridekit.workbook.ledger import Ledger
 from ridekit.workbook.parameters import read_parameters
 from ridekit.workbook.pictures import draw_pictures
 from ridekit.workbook.report import write_report
-from ridekit.workbook.run import Run
 from ridekit.workbook.stored import load_run, write_info
 
 
@@ -87,8 +87,7 @@ def run_job(
 
 def _fill(draft: Path, job: Job, kernels: Kernels, browser: Browser | None, index: bool) -> list[str]:
     # So that a notebook which makes no Run of its own still leaves a run folder.
-    Run(job.name, out_dir=draft)
-    write_info(draft, load_run(draft).info | {"data": job.data})
+    Ledger(job.name, job.data, "plain", draft, {})
     declared, copy = read_parameters(job.notebook), draft / job.notebook.name
     when, started = datetime.now(UTC), time.monotonic()
     kernels.execute(job, copy, job.parameters | ({"out_dir": str(draft)} if "out_dir" in declared else {}))

@@ -86,7 +86,10 @@ def recorded_runs() -> dict[str, StoredRun]:
     return {name: load_run(shipped("figures") / name) for name in names if (shipped("figures") / name).is_dir()}
 
 
+def info_file(info: dict[str, Any]) -> str:
+    """The text of ``run.json``."""
+    return json.dumps({"format_version": FORMAT_VERSION, **info}, indent=2, ensure_ascii=False, default=str) + "\n"
+
+
 def write_info(folder: Path, info: dict[str, Any]) -> None:
-    """Write ``run.json``."""
-    text = json.dumps({"format_version": FORMAT_VERSION, **info}, indent=2, ensure_ascii=False, default=str)
-    write_whole(folder, {"run.json": f"{text}\n".encode()})
+    write_whole(folder, {"run.json": info_file(info)})

@@ -16,11 +16,10 @@ from ridekit.checks import InputError, check_range
 from ridekit.data.drafts import draft_folder
 from ridekit.workbook.browser import Browser
 from ridekit.workbook.catalog import Job, plan
-from ridekit.workbook.claims import COLUMNS, SHARED
-from ridekit.workbook.files import check_ours, put_files, write_whole
+from ridekit.workbook.claims import COLUMNS
+from ridekit.workbook.files import check_ours, put_files, sha256, write_whole
 from ridekit.workbook.keeping import NotReplaced, check_replaceable, keep_failure, keep_run
 from ridekit.workbook.parameters import in_public, read_parameter_file
-from ridekit.workbook.provenance import text_hash
 from ridekit.workbook.runner import run_job
 from ridekit.workbook.stored import StoredRun, load_run, write_info
 from ridekit.workbook.tables import read_csv, to_csv
@@ -65,7 +64,7 @@ def plan_sweep(
         except InputError as error:
             raise InputError(f"In the scenario {scenario!r}: {error}" if scenario else str(error)) from None
         labels = {heading: job.parameters[key] for key, heading in headings.items()}
-        id = text_hash(json.dumps(job.parameters, sort_keys=True))[:12]
+        id = sha256(json.dumps(job.parameters, sort_keys=True))[:12]
         points[scenario, id] = Point(id, {"scenario": scenario} | labels if scenario else labels, job)
     return list(points.values())
 
@@ -99,8 +98,7 @@ def run_sweep(points: list[Point], out: Path, *, scheduler: str | None = None, w
         print(f"{folder.name}: {len(jobs)} points, {len(errors)} already finished.", flush=True)
         is_written = _write_claims(points, folder, errors)
         for id, result in cluster.run_points(client, {id: job for id, job in jobs.items() if id not in errors}):
-            about = {"fingerprint": fingerprints[id], "shared_machine": result.shared_machine}
-            errors[id] = _store(result.files, folder / "points" / id, about, result.error)
+            errors[id] = _store(*result, folder / "points" / id, fingerprints[id])
             if errors[id]:
                 print(f"{labels[id]} failed. {errors[id]}", file=sys.stderr, flush=True)
             else:
@@ -150,14 +148,14 @@ def _fingerprint(folder: Path) -> str | None:
         return None
 
 
-def _store(files: dict[str, bytes], folder: Path, about: dict[str, Any], error: str) -> str:
+def _store(files: dict[str, bytes], error: str, folder: Path, fingerprint: str) -> str:
     """Keep what a worker sent. Returns its `error`, or why its results are not in `folder`."""
     with draft_folder(folder) as draft:
         write_whole(draft, files)
         if error and files:
             keep_failure(draft, folder)
         elif not error:
-            write_info(draft, load_run(draft).info | {"sweep": about})
+            write_info(draft, load_run(draft).info | {"sweep": {"fingerprint": fingerprint}})
             try:
                 keep_run(draft, folder)
             except NotReplaced as refusal:
@@ -170,7 +168,7 @@ def _write_claims(points: list[Point], folder: Path, errors: Mapping[str, str]) 
     rows = []
     for id, labels, _ in points:
         status = "waiting" if id not in errors else "failed" if errors[id] else "done"
-        claims = _claims(folder / "points" / id) if status == "done" else []
+        claims = load_run(folder / "points" / id).claims.to_dict("records") if status == "done" else []
         rows += [labels | {"point": id, "status": status} | claim for claim in claims or [{"note": errors.get(id)}]]
     table = to_csv(pd.DataFrame(rows, columns=[*points[0].labels, "point", "status", *COLUMNS]))
     try:
@@ -179,15 +177,6 @@ def _write_claims(points: list[Point], folder: Path, errors: Mapping[str, str]) 
         put_files(folder, {"sweep.new.csv": table})
         return False
     return True
-
-
-def _claims(folder: Path) -> list[dict[str, Any]]:
-    run = load_run(folder)
-    claims = run.claims.to_dict("records")
-    for claim in claims:
-        if run.info["sweep"]["shared_machine"] and claim["id"] in run.info["timing_claims"]:
-            claim["note"] = f"{claim['note']} {SHARED}".strip()
-    return claims
 
 
 def _write_results(folder: Path) -> int:

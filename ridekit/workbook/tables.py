@@ -23,12 +23,12 @@ def text_columns(table: pd.DataFrame) -> list[str]:
     return [name for name in table if pd.api.types.infer_dtype(table[name].astype(object)) == "string"]
 
 
-def to_csv(table: pd.DataFrame) -> bytes:
+def to_csv(table: pd.DataFrame) -> str:
     """The file of a flat table."""
     safe = table.copy()
     for name in table.select_dtypes(exclude=["number", "bool", "datetime", "datetimetz", "timedelta"]):
         safe[name] = table[name].astype(object).map(_as_text)
-    return safe.rename(columns=_as_text).to_csv(index=False, lineterminator="\r\n", float_format="%.12g").encode()
+    return safe.rename(columns=_as_text).to_csv(index=False, lineterminator="\r\n", float_format="%.12g")
 
 
 def read_csv(path: Path, text: list[str]) -> pd.DataFrame:

@@ -19,6 +19,7 @@ LABELS = {"id", "seed", "year"}
 """Words that mark a column of numbers as names, which take no thousands separator."""
 MOST_DECIMALS = 4
 HTML_ROWS = 100
+LATEX_ROWS = 200  # a longer table is data, not something to typeset
 HEADING_CHARACTERS, PARAGRAPH_CHARACTERS = 12, 45
 
 _COMMANDS = {"≥": "geq", "≤": "leq", "×": "times", "±": "pm", "≈": "approx", "≠": "neq", "→": "to", "∞": "infty"}

@@ -3,7 +3,7 @@ import math
 import pytest
 
 import ridekit as rk
-from ridekit.workbook.claims import scorecard
+from ridekit.workbook.claims import marked_verdicts
 
 
 @pytest.mark.parametrize(
@@ -51,8 +51,7 @@ def test_the_scorecard_counts_stand_ins_apart():
     claimed(run, "a")
     claimed(run, "b", stand_in="straight lines", tested=False)
     assert claimed(run, "c", ours=20, stand_in="straight lines").note == "Stand-in: straight lines."
-    counts = scorecard({"a": run.claims()}).loc["a"]
-    assert counts[counts > 0].to_dict() == {"reproduced": 1, "differs (stand-in)": 1, "untested": 1}
+    assert marked_verdicts(run.claims()).tolist() == ["reproduced", "untested", "differs (stand-in)"]
 
 
 def test_own_files_and_the_papers_data_do_not_mix():

@@ -159,9 +159,11 @@ def in_process(monkeypatch):
     """Runs a sweep's points here, in turn."""
     cluster = pytest.importorskip("ridekit.workbook.cluster")
     monkeypatch.setattr(cluster, "connect", lambda *_: open(__file__))  # noqa: SIM115
-    monkeypatch.setattr(cluster, "get_worker", lambda: type("Worker", (), {"address": "here:1"}))
     monkeypatch.setattr(cluster, "fingerprints", lambda _, jobs: dict.fromkeys(jobs, "same"))
-    points = lambda _, jobs: ((id, cluster._run_point(*cluster._as_sent(job))) for id, job in jobs.items())  # noqa: E731
+
+    def points(_, jobs):
+        return ((id, cluster._run_point(*cluster._as_sent(job), False)) for id, job in jobs.items())
+
     monkeypatch.setattr(cluster, "run_points", points)
     monkeypatch.setattr("ridekit.workbook.sweep._write_results", lambda _: 0)
 

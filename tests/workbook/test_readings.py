@@ -51,11 +51,11 @@ def test_the_default_reading_must_be_the_one_that_was_judged():
 
 def test_an_edited_method_stops_the_fast_engine_and_voids_the_verdicts_of_the_plain_one():
     with pytest.raises(rk.InputError, match='set engine = "plain"'):
-        judged().agree(False, "a sample")
+        judged().agree(lambda: False, "a sample")
     run = judged(engine="plain")
-    run.agree(True, "one sample")
+    run.agree(lambda: True, "one sample")
     assert run.claims().at["cars", "verdict"] == "differs"
-    run.agree(False, "another")
+    run.agree(lambda: False, "another")
     assert run.claims().at["cars", "verdict"] == "untested"
 
 

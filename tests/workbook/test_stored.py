@@ -76,3 +76,10 @@ def test_a_notebooks_out_dir_keeps_the_users_files_and_takes_a_second_run(tmp_pa
     with pytest.raises(rk.InputError, match="did not write .*kpis.tex"):
         rk.Run("a", out_dir=tmp_path).table(pd.DataFrame({"a": [1]}), "kpis")
     assert (tmp_path / "tables" / "kpis.tex").read_text() == "mine"
+
+
+def test_a_notebook_that_reads_other_runs_may_say_whose_data_they_hold(tmp_path):
+    run = rk.Run("a", out_dir=tmp_path)
+    run.data = "own"
+    run.table(pd.DataFrame({"phone": ["555-0100"]}), "people")
+    assert not rk.load_run(tmp_path).may_show("tables", "people")

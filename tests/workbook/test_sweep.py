@@ -127,7 +127,7 @@ def test_a_sweep_on_the_users_scheduler_survives_a_stopped_worker(toy, tmp_path)
     table = pd.read_csv("sweeps/toy/sweep.csv")
     assert table.query("id == 'cars'")["ours"].tolist() == [1, 2, 3]
     assert len(log.read_text().split()) == 4  # the lost point ran twice
-    assert table.query("id == 'fast'")["note"].tolist() == [SHARED] * 3
+    assert SHARED in table.query("id == 'fast'")["note"].tolist()  # the point that began beside the lost one
     assert list((tmp_path / "two").iterdir()) == []
 
 
