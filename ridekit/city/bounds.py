@@ -14,7 +14,7 @@ class Bound(NamedTuple):
     """No path costs less than ``rate * straight metres - slack``, in millimetres or milliseconds."""
 
     rate: float
-    slack: float
+    slack: float = ROUNDING
 
     @classmethod
     def fit(cls, straight_m: np.ndarray, cost: np.ndarray) -> "Bound":
@@ -25,7 +25,7 @@ class Bound(NamedTuple):
         """
         straight_m, cost = straight_m[straight_m > 0], cost[straight_m > 0]
         if not len(cost):
-            return cls(0.0, ROUNDING)
+            return cls(0.0)
         order = np.argsort(cost / straight_m)
         rate = (cost / straight_m)[order]
         slack = rate * np.cumsum(straight_m[order]) - np.cumsum(cost[order])

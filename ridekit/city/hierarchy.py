@@ -22,14 +22,16 @@ MAX_TABLE_NODES = 8000  # 8 bytes for each pair of nodes
 MAX_LABEL_COSTS = 1 << 27  # 1 GB; when they are all in use, the labels are forgotten
 UP, DOWN = 0, 1
 
-NODE = np.dtype([(name, "i4") for name in ("first_arc", "end_arc", "parent", "depth", "place")] + [("label", "i4", 2)])
+NODE = np.dtype(
+    [("first_arc", "u4"), ("end_arc", "u4"), ("parent", "i4"), ("depth", "i4"), ("place", "i4"), ("label", "i4", 2)]
+)
 """`place` numbers the tree depth first. `label` says where the two labels start, or is 0 until they are known."""
 
 
 class Hierarchy(NamedTuple):
     nodes: np.ndarray
     arc_depth: np.ndarray
-    """Each arc belongs to its lower node. This is the depth of its upper one."""
+    """Each arc belongs to its lower node. This is the depth of its upper one, unsigned to spare a check as an index."""
     arc_cost: np.ndarray
     """Of driving each arc `UP`, and `DOWN`."""
     shallowest: np.ndarray
@@ -40,16 +42,17 @@ class Hierarchy(NamedTuple):
     """On a small network, one more than each cost that has been asked for, and 0 for the rest."""
 
     @classmethod
-    def of(cls, by_rank: np.ndarray, tail: np.ndarray, head: np.ndarray, cost: np.ndarray) -> "Hierarchy":
-        """Prepare a strongly connected network that has no loops or parallel arcs, given its `ranking`."""
-        count = len(by_rank)
+    def of(cls, points: np.ndarray, tail: np.ndarray, head: np.ndarray, cost: np.ndarray) -> "Hierarchy":
+        """Prepare a strongly connected network that has no loops or parallel arcs."""
+        count = len(points)
+        by_rank = _ranking(points, tail, head)
         rank = np.argsort(by_rank)
         first, upper, arc_cost = _shortcuts(count, rank[tail], rank[head], cost)
 
         parent = upper[first[:-2]]  # of every rank but the last, which is the root
         tree = as_matrix(count, parent, np.arange(count - 1))
         depth = csgraph.dijkstra(tree, indices=count - 1).astype(np.int32)
-        by_place = csgraph.depth_first_order(tree, count - 1, return_predecessors=False)
+        by_place = csgraph.depth_first_order(tree, count - 1)[0]
         nodes = np.zeros(count, NODE)
         nodes["first_arc"] = first[:-1]
         nodes["end_arc"] = first[1:]
@@ -68,22 +71,17 @@ class Hierarchy(NamedTuple):
         return cls(np.zeros(0, NODE), np.zeros(0, np.uint32), none, none.astype(np.int32), none.ravel(), none)
 
 
-def ranking(node_points: np.ndarray, tail: np.ndarray, head: np.ndarray) -> np.ndarray:
+def _ranking(points: np.ndarray, tail: np.ndarray, head: np.ndarray) -> np.ndarray:
     """The nodes from the least to the most important. Nested dissection puts bridges and passes last."""
     try:
         from routingkit_cch import compute_order_inertial
-    except ImportError:
-        return _by_least_degree(len(node_points), tail, head)
-    lon, lat = node_points.T.tolist()
-    return np.array(compute_order_inertial(len(node_points), tail.tolist(), head.tolist(), lat, lon))
-
-
-def _by_least_degree(count: int, tail: np.ndarray, head: np.ndarray) -> np.ndarray:
-    """The order in which a sparse solver would eliminate the nodes: its fill-in is our shortcuts."""
-    streets = as_matrix(count, tail, head)
-    matrix = csgraph.laplacian(streets + streets.T) + sparse.eye_array(count)
-    factors = linalg.splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True})
-    return np.argsort(factors.perm_c)
+    except ImportError:  # the order in which a sparse solver eliminates the nodes: its fill-in is our shortcuts
+        streets = as_matrix(len(points), tail, head)
+        matrix = csgraph.laplacian(streets + streets.T) + sparse.eye_array(len(points))
+        factors = linalg.splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True})
+        return np.argsort(factors.perm_c)
+    lon, lat = points.T.tolist()
+    return np.array(compute_order_inertial(len(points), tail.tolist(), head.tolist(), lat, lon))
 
 
 def _shortcuts(count: int, tail: np.ndarray, head: np.ndarray, cost: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -95,9 +93,9 @@ def _shortcuts(count: int, tail: np.ndarray, head: np.ndarray, cost: np.ndarray)
     for node in range(count - 1):
         parent, *others = above[node] = sorted(set(above[node]))
         above[parent] += others
-    sizes = [len(neighbours) for neighbours in above]
+    sizes = list(map(len, above))
     first = np.cumsum([0, *sizes])
-    upper = np.array([other for neighbours in above for other in neighbours])
+    upper = np.concatenate(above[:-1])
 
     keys = np.repeat(np.arange(count), sizes) * count + upper
     arc_cost = np.full((2, len(upper)), NEVER)
@@ -165,26 +163,20 @@ def _write_labels(hierarchy: Hierarchy, start: int, end: int) -> None:
     nodes, labels = hierarchy.nodes, hierarchy.labels
     if labels[0] + nodes[start].depth + nodes[end].depth + 3 > len(labels):
         labels[0] = 0
-        for node in range(len(nodes)):
-            nodes[node].label[UP] = nodes[node].label[DOWN] = 0
+        for node in nodes:
+            node.label[UP] = node.label[DOWN] = 0
     for way in range(2):
-        node = start if way == UP else end
-        if not nodes[node].label[way]:
-            nodes[node].label[way] = labels[0] + 1
-            _climb(hierarchy, node, hierarchy.arc_cost[way], labels[labels[0] + 1 :])
-            labels[0] += nodes[node].depth + 1
-
-
-@leaf
-def _climb(hierarchy: Hierarchy, node: int, arc_cost: np.ndarray, label: np.ndarray) -> None:
-    own_depth = hierarchy.nodes[node].depth
-    for depth in range(own_depth):
-        label[depth] = NEVER
-    label[own_depth] = 0
-    while node >= 0:
-        here = hierarchy.nodes[node]
-        cost = label[here.depth]
-        for arc in range(np.uint64(here.first_arc), np.uint64(here.end_arc)):  # unsigned indices need no check
-            above = hierarchy.arc_depth[arc]
-            label[above] = min(label[above], cost + arc_cost[arc])
-        node = here.parent
+        node = nodes[end if way else start]
+        if node.label[way]:
+            continue
+        node.label[way] = labels[0] + 1
+        labels[0] += node.depth + 1
+        label, arc_cost = labels[node.label[way] :], hierarchy.arc_cost[way]
+        label[: node.depth] = NEVER
+        label[node.depth] = 0
+        while node.depth:
+            cost = label[node.depth]
+            for arc in range(node.first_arc, node.end_arc):
+                above = hierarchy.arc_depth[arc]
+                label[above] = min(label[above], cost + arc_cost[arc])
+            node = nodes[node.parent]

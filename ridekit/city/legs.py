@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ridekit.city.bounds import ROUNDING, Bound
+from ridekit.city.bounds import Bound
 from ridekit.city.coords import great_circle_m
 from ridekit.city.costs import LOWER_HALF, NEVER, SHIFT
 from ridekit.city.hierarchy import Hierarchy, node_cost
@@ -35,37 +35,34 @@ class Legs(NamedTuple):
 
     kind: int
     stops: np.ndarray
-    least_mm: Bound = Bound(0.0, ROUNDING)
-    least_ms: Bound = Bound(0.0, ROUNDING)
+    least_mm: Bound
+    least_ms: Bound
     hierarchy: Hierarchy = Hierarchy.empty()
     circuity: float = 1.0
     speed_m_s: float = 1.0
     table: np.ndarray = np.empty((2, 0, 0))
 
     def pairs(self, origins: Any, destinations: Any) -> tuple[np.ndarray, np.ndarray]:
-        """Metres and seconds from the i-th origin to the i-th destination. The two broadcast."""
-        a, b = np.broadcast_arrays(self._rows(origins), self._rows(destinations))
-        found = np.empty((2, a.size))
-        _fill_pairs(self, a.flatten(), b.flatten(), found)
-        return found[0].reshape(a.shape), found[1].reshape(a.shape)
+        """Metres and seconds from each origin to its destination. The two broadcast."""
+        a, b = np.broadcast_arrays(origins, destinations)
+        metres, seconds = self._measure(a.ravel(), b.reshape(-1, 1))
+        return metres.reshape(a.shape), seconds.reshape(a.shape)
 
     def matrices(self, origins: Any, destinations: Any) -> tuple[np.ndarray, np.ndarray]:
         """Metres and seconds from each origin to each destination, both n x m."""
-        a, b = self._rows(origins).ravel(), self._rows(destinations).ravel()
-        found = np.empty((2, len(a), len(b)))
-        _fill_matrices(self, a, b, found)
-        return found[0], found[1]
+        return tuple(self._measure(origins, [destinations]))
 
     def tabulated(self) -> "Legs":
         """The same, with every leg worked out beforehand: 16 bytes for each pair of stops."""
         every = np.arange(len(self.stops))
-        return self._replace(kind=TABLE, table=np.array(self.matrices(every, every)))
+        return self._replace(kind=TABLE, table=self._measure(every, [every]))
 
-    def _rows(self, rows: Any) -> np.ndarray:
-        rows = np.array(rows, np.int64)
-        if rows.size and not 0 <= rows.min() <= rows.max() < len(self.stops):
-            raise IndexError(f"Asked for stops {rows.min()} to {rows.max()}, of {len(self.stops):,} numbered from 0.")
-        return rows
+    def _measure(self, origins: Any, destinations: Any) -> np.ndarray:
+        """`destinations` has a row for each origin, or one row for them all."""
+        origins, destinations = np.array(origins, np.int64), np.array(destinations, np.int64)
+        found = np.empty((2, len(origins), destinations.shape[1]))
+        _fill(self, origins, destinations, found)
+        return found
 
 
 @inlined
@@ -138,13 +135,9 @@ def apart_m(a: np.ndarray, b: np.ndarray) -> float:
 
 
 @leaf
-def _fill_pairs(legs: Legs, origins: np.ndarray, destinations: np.ndarray, found: np.ndarray) -> None:
-    for i in range(len(origins)):
-        found[0, i], found[1, i] = leg(legs, origins[i], destinations[i])
-
-
-@leaf
-def _fill_matrices(legs: Legs, origins: np.ndarray, destinations: np.ndarray, found: np.ndarray) -> None:
-    for i in range(len(origins)):
-        for j in range(len(destinations)):
-            found[0, i, j], found[1, i, j] = leg(legs, origins[i], destinations[j])
+def _fill(legs: Legs, origins: np.ndarray, destinations: np.ndarray, found: np.ndarray) -> None:
+    for i, a in enumerate(origins):
+        for j, b in enumerate(destinations[i % len(destinations)]):
+            if not (0 <= a < len(legs.stops) and 0 <= b < len(legs.stops)):
+                raise IndexError("A row is not among the stops of this look-up.")
+            found[0, i, j], found[1, i, j] = leg(legs, a, b)

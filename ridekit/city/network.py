@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -27,10 +27,10 @@ class Stops:
 
     def __getitem__(self, rows: Any) -> Self:
         rows = [rows] if isinstance(rows, int | np.integer) else rows
-        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+        return type(self)(*(values[rows] for values in vars(self).values()))
 
     def __add__(self, other: Self) -> Self:
-        return type(self)(*(np.concatenate([getattr(self, f.name), getattr(other, f.name)]) for f in fields(self)))
+        return type(self)(*map(np.concatenate, zip(vars(self).values(), vars(other).values())))
 
 
 @dataclass(frozen=True)
@@ -79,36 +79,30 @@ class Network(ABC):
         """The points as `STOP` records, which is what a `lookup` holds."""
 
     @abstractmethod
-    def _legs(self, records: np.ndarray) -> Legs: ...
+    def lookup(self, points: Any) -> Legs:
+        """The legs between these points, for kernels and for many small questions. See `ridekit.city.legs`."""
 
     @abstractmethod
     def _route(self, start: Any, end: Any) -> Route: ...
 
-    def lookup(self, points: Any) -> Legs:
-        """The legs between these points, for kernels and for many small questions. See `ridekit.city.legs`."""
-        return self._legs(self.records(points))
-
     def matrices(self, origins: Any, destinations: Any) -> tuple[np.ndarray, np.ndarray]:
         """Metres and seconds from each origin to each destination, both n x m."""
-        legs, a, b = self._between(origins, destinations)
+        a, b = self.snap(origins), self.snap(destinations)
         if len(a) * len(b) > MAX_MATRIX_CELLS:
             raise InputError(
                 f"A matrix of {len(a):,} x {len(b):,} is over the limit of {MAX_MATRIX_CELLS:,} cells. "
                 "Ask for it in blocks of origins, or use legs() for chosen pairs."
             )
-        return legs.matrices(a, b)
+        return self.lookup(a + b).matrices(np.arange(len(a)), len(a) + np.arange(len(b)))
 
     def legs(self, origins: Any, destinations: Any) -> tuple[np.ndarray, np.ndarray]:
         """Metres and seconds from the i-th origin to the i-th destination, both of length n."""
-        legs, a, b = self._between(origins, destinations)
-        _check_paired(a, b, len(a))
-        return legs.pairs(a, b)
+        stops = self._paired(origins, destinations)
+        return self.lookup(stops).pairs(*np.arange(len(stops)).reshape(2, -1))
 
     def route(self, origin: Any, destination: Any) -> Route:
         """The path from one point to another."""
-        start, end = self.records(origin), self.records(destination)
-        _check_paired(start, end, 1)
-        return self._route(start[0], end[0])
+        return self._route(*self.records(self._paired(origin, destination, most=1)))
 
     def distances(self, origins: Any, destinations: Any) -> np.ndarray:
         """Metres from each origin to each destination, n x m."""
@@ -122,17 +116,11 @@ class Network(ABC):
         """The metres of `legs` alone."""
         return self.legs(origins, destinations)[0]
 
-    def _between(self, origins: Any, destinations: Any) -> tuple[Legs, np.ndarray, np.ndarray]:
-        """One look-up for both, and the rows of each in it."""
-        a, b = self.records(origins), self.records(destinations)
-        records = np.empty(len(a) + len(b), a.dtype)  # concatenating records is several times slower
-        records[: len(a)], records[len(a) :] = a, b
-        return self._legs(records), np.arange(len(a)), np.arange(len(a), len(records))
-
-
-def _check_paired(origins: np.ndarray, destinations: np.ndarray, count: int) -> None:
-    if not len(origins) == len(destinations) == count:
-        raise InputError(
-            f"Got {len(origins):,} origins and {len(destinations):,} destinations. legs() takes as many of one as of "
-            "the other, and route() one of each; distances() gives every combination."
-        )
+    def _paired(self, origins: Any, destinations: Any, most: float = math.inf) -> Stops:
+        a, b = self.snap(origins), self.snap(destinations)
+        if not len(a) == len(b) <= most:
+            raise InputError(
+                f"Got {len(a):,} origins and {len(b):,} destinations. legs() takes as many of one as of the other, "
+                "and route() one of each; distances() gives every combination."
+            )
+        return a + b

@@ -1,7 +1,6 @@
 """A directed road network with lengths and times."""
 
 import copy
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -13,13 +12,14 @@ from ridekit.city import graph
 from ridekit.city.bounds import Bound, chord_m, in_space
 from ridekit.city.coords import as_points, haversine_m
 from ridekit.city.costs import LOWER_HALF, NEVER, SHIFT, Adjacency
-from ridekit.city.hierarchy import Hierarchy, ranking
+from ridekit.city.hierarchy import Hierarchy
 from ridekit.city.legs import BY_LENGTH, BY_TIME, Legs, direct_cost
 from ridekit.city.network import Network, Route, Stops
 from ridekit.city.routes import Router
 from ridekit.city.snapping import RoadStops, Segments
 
 USUAL_DETOUR = 1.6  # few routes cost more than this many times their straight line
+MOST = LOWER_HALF // 1000  # metres or seconds
 
 
 class RoadNetwork(Network):
@@ -40,11 +40,9 @@ class RoadNetwork(Network):
         ``"length"`` or ``"time"``: what the best path minimises. The other breaks ties.
     max_snap_m
         How far from a street a point may lie.
-    notes
-        What a reader filled in or left out. `notes` gains a line for the nodes that are dropped here.
     node_ids
-        What the source calls each node, None for a bend. The attribute holds those of the nodes that are kept, as
-        text, in the order of `node_points`; it is None if none were given.
+        What the source calls the first nodes; the others are bends. The attribute follows `node_points`, with None
+        for a node that has no id.
     stop_only
         The rows of the nodes where a path may begin or end, and that none passes through. Each becomes two nodes,
         an entry and an exit, and the arc between them is `closed`.
@@ -60,67 +58,75 @@ class RoadNetwork(Network):
         time_s: ArrayLike | None = None,
         weight: str = "length",
         max_snap_m: float = 500,
-        notes: Sequence[str] = (),
         node_ids: Any = None,
-        stop_only: ArrayLike = (),
+        stop_only: Any = (),
     ) -> None:
         check_choice("weight", weight, ["length", "time"])
         check_range("max_snap_m", max_snap_m, 0)
-        self.weight, self.max_snap_m, self.notes = weight, max_snap_m, list(notes)
+        self.weight, self.max_snap_m = weight, max_snap_m
         points = as_points(node_points, "node_points")
-        nodes = len(points)
-        tail, head, entries = (graph.node_rows(rows, nodes) for rows in (tail, head, np.unique(stop_only)))
-        length_m = haversine_m(points[tail], points[head]) if length_m is None else np.asarray(length_m, float)
-        cost = self._pack(length_m, length_m / (30 / 3.6) if time_s is None else np.asarray(time_s, float), len(tail))
+        tail, head = (_per_arc("tail or head", rows, tail, len(points) - 1).astype(int) for rows in (tail, head))
+        length_m = haversine_m(points[tail], points[head]) if length_m is None else length_m
+        length_m = _per_arc("length_m", length_m, tail, MOST)
+        time_s = length_m / (30 / 3.6) if time_s is None else _per_arc("time_s", time_s, tail, MOST)
 
-        source = np.r_[:nodes, entries]
-        exits = np.arange(nodes)
-        exits[entries] = np.arange(nodes, len(source))
+        entries = np.unique(stop_only).astype(int)
+        source = np.r_[: len(points), entries]
+        exits = np.arange(len(points))
+        exits[entries] = np.arange(len(points), len(source))
         tail, head = np.r_[exits[tail], entries], np.r_[head, exits[entries]]
-        cost = np.r_[cost, np.full(len(entries), NEVER)]
+        cost = np.r_[self._pack(length_m, time_s), np.full(len(entries), NEVER)]
 
         kept = graph.largest_strong_part(len(source), tail, head)
-        self.dropped_nodes = int((~kept[:nodes]).sum())
-        if self.dropped_nodes:
-            self.notes.append(
-                f"{self.dropped_nodes:,} of {nodes:,} nodes ({self.dropped_nodes / nodes:.1%}) lie outside "
-                "the largest part in which every node reaches every other, and were left out."
-            )
         arcs = graph.best_arcs(tail, head, cost)
         arcs = arcs[kept[tail[arcs]] & kept[head[arcs]]]
         row = np.cumsum(kept) - 1
         self.node_points, self.tail, self.head = points[source[kept]], row[tail[arcs]], row[head[arcs]]
-        self.node_ids = None if node_ids is None else _text_ids(node_ids, nodes, len(entries))[kept]
+        self.node_ids = None
+        if node_ids is not None:
+            self.node_ids = np.array([*node_ids] + [None] * (len(kept) - len(node_ids)), object)[kept]
         self.closed = cost[arcs] == NEVER
-        graph.check_meridian(self.node_points[:, 0], self.tail, self.head)
         self._set_costs(cost[arcs])
+        self.notes: list[str] = []
+        if lost := (~kept[: len(points)]).sum():
+            self.notes.append(
+                f"{lost:,} of {len(points):,} nodes ({lost / len(points):.1%}) lie outside "
+                "the largest part in which every node reaches every other, and were left out."
+            )
+        if np.ptp(self.node_points[:, 0]) > 180:  # stops are put on streets in a plane, which is torn there
+            raise InputError(
+                "The roads cross the 180th meridian, where distances would be wrong. "
+                "Cut the network to one side, or move it and the trips west by the same longitude."
+            )
 
     def __repr__(self) -> str:
         return f"RoadNetwork({len(self.node_points):,} nodes, {len(self.tail):,} arcs, weight={self.weight!r})"
 
     def __getstate__(self) -> dict[str, Any]:
-        """A copy or a pickle makes again what rests on the costs."""
-        made = "segments", "hierarchy", "bounds", "forward", "_router"
-        return {name: value for name, value in vars(self).items() if name not in made}
+        """A copy or a pickle leaves out the cached properties, which rest on the costs."""
+        return {name: value for name, value in vars(self).items() if name not in vars(RoadNetwork)}
 
     def with_speed(self, factor: float) -> "RoadNetwork":
         check_range("The speed factor", factor, 0, above=True)
         if factor == 1:
             return self
         network = copy.copy(self)
-        network._set_costs(self._pack(self.length_m, self.time_s / factor, len(self.tail)))
+        network._set_costs(self._pack(self.length_m, _per_arc("time_s", self.time_s / factor, self.tail, MOST)))
         return network
 
     @cached_property
     def segments(self) -> Segments:
-        """The street segments, with their spatial index."""
-        can_stop = graph.can_stop_on(len(self.node_points), self.tail, self.head, self.closed)
-        return Segments(self.node_points, self.tail, self.head, self.cost, can_stop)
+        """The street segments, with their spatial index. Stops lie only where all reach each other by open arcs."""
+        arcs = np.array([self.tail, self.head])
+        open_streets = len(self.node_points), *arcs[:, ~self.closed]
+        centre = graph.largest_strong_part(*open_streets).argmax()
+        outward, inward = np.isfinite(graph.out_and_back(graph.as_matrix(*open_streets), centre))
+        return Segments(self.node_points, arcs, self.cost, outward[self.tail] & inward[self.head])
 
     @cached_property
     def hierarchy(self) -> Hierarchy:
         """The contraction hierarchy, prepared on first use."""
-        return Hierarchy.of(self._ranking, self.tail, self.head, self.cost)
+        return Hierarchy.of(self.node_points, self.tail, self.head, self.cost)
 
     @cached_property
     def forward(self) -> Adjacency:
@@ -139,8 +145,13 @@ class RoadNetwork(Network):
         points = points.points if isinstance(points, Stops) else as_points(points)
         limit = self.max_snap_m if max_snap_m is None else max_snap_m
         stops = self.segments.snap(points)
-        if (stops.gap_m > limit).any():
-            raise InputError(self._explain_gaps(points, stops.gap_m, limit))
+        if far := (stops.gap_m > limit).sum():
+            lon, lat = points[stops.gap_m.argmax()]
+            raise InputError(
+                f"{far:,} of {len(points):,} points lie more than {limit:g} m from any street; "
+                f"({lon:.6f}, {lat:.6f}) is {stops.gap_m.max():,.0f} m away. Check for lon and lat swapped, "
+                "use a network that covers them, leave them out, or raise max_snap_m."
+            )
         return stops
 
     def records(self, points: Any) -> np.ndarray:
@@ -150,13 +161,14 @@ class RoadNetwork(Network):
             return self.records(stops.points)
         return records
 
+    def lookup(self, points: Any) -> Legs:
+        kind = BY_LENGTH if self.weight == "length" else BY_TIME
+        return Legs(kind, self.records(points), *self.bounds, self.hierarchy)
+
     def unpack(self, cost: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Metres and seconds from packed costs (see `ridekit.city.costs`)."""
         first, second = (cost >> SHIFT) / 1000, (cost & LOWER_HALF) / 1000
         return (first, second) if self.weight == "length" else (second, first)
-
-    def _legs(self, records: np.ndarray) -> Legs:
-        return Legs(BY_LENGTH if self.weight == "length" else BY_TIME, records, *self.bounds, self.hierarchy)
 
     def _route(self, start: Any, end: Any) -> Route:
         guess = USUAL_DETOUR * self._usual_rate * (chord_m(start["xyz"], end["xyz"]) + 200)
@@ -167,47 +179,31 @@ class RoadNetwork(Network):
         return Route(points, *self.unpack(np.append(0, costs)))
 
     @cached_property
-    def _ranking(self) -> np.ndarray:
-        return ranking(self.node_points, self.tail, self.head)
-
-    @cached_property
     def _router(self) -> Router:
-        return Router(self.forward)
+        return Router(len(self.node_points), self.tail, self.head, self.cost)
 
-    def _pack(self, length_m: np.ndarray, time_s: np.ndarray, arcs: int) -> np.ndarray:
-        mm, ms = _thousandths("length_m", length_m, arcs), _thousandths("time_s", time_s, arcs)
+    def _pack(self, length_m: np.ndarray, time_s: np.ndarray) -> np.ndarray:
+        mm, ms = np.rint([1000 * length_m, 1000 * time_s]).astype(np.int64)
         return mm << SHIFT | ms if self.weight == "length" else ms << SHIFT | mm
 
     def _set_costs(self, cost: np.ndarray) -> None:
         """A closed arc has no length and takes no time, so bounds that use those hold for a car that stops there."""
         self.cost = np.where(self.closed, NEVER, cost)
-        self.length_m, self.time_s = self.unpack(np.where(self.closed, 0, cost))
-        self._usual_rate = 1000 if self.weight == "length" else 1000 * self.time_s.sum() / (self.length_m.sum() + 1)
+        cost = np.where(self.closed, 0, cost)
+        self.length_m, self.time_s = self.unpack(cost)
+        self._usual_rate = (cost >> SHIFT).sum() / (self.length_m.sum() + 1)
+        # Every path must fit in its half of a packed cost, and none is longer than one by way of the first node.
         for values, unit in (self.length_m, "m"), (self.time_s, "s"):
-            graph.check_extent(self.node_points, self.tail, self.head, values, unit)
-
-    def _explain_gaps(self, points: np.ndarray, gap_m: np.ndarray, limit: float) -> str:
-        worst = int(np.argmax(gap_m))
-        problem = (
-            f"{(gap_m > limit).sum():,} of {len(points):,} points lie more than {limit:g} m from any street; "
-            f"({points[worst, 0]:.6f}, {points[worst, 1]:.6f}) is {gap_m[worst]:,.0f} m away."
-        )
-        if np.median(self.segments.snap(points[:100, ::-1]).gap_m) <= limit:
-            return f"{problem} They fit with lon and lat swapped: give points as (lon, lat)."
-        return f"{problem} Use a network that covers them, leave them out, or raise max_snap_m."
+            matrix = graph.as_matrix(len(self.node_points), self.tail, self.head, values)
+            if (across := graph.out_and_back(matrix, 0).max(axis=1).sum()) > MOST:
+                raise InputError(
+                    f"Crossing the network takes up to {across:,.0f} {unit}, and the limit is {MOST:,}. "
+                    "Check that lengths are in metres and times in seconds, or cut the network to one region."
+                )
 
 
-def _text_ids(ids: Any, nodes: int, exits: int) -> np.ndarray:
-    if len(ids) != nodes:
-        raise InputError(f"node_ids has {len(ids):,} values for {nodes:,} nodes. Give one for each node.")
-    return np.array([None if one is None else str(one) for one in ids] + [None] * exits, dtype=object)
-
-
-def _thousandths(name: str, values: np.ndarray, arcs: int) -> np.ndarray:
-    if values.shape != (arcs,):
-        raise InputError(f"{name} has {values.size:,} values for {arcs:,} arcs. Give one for each arc.")
-    valid = (values >= 0) & (values * 1000 < LOWER_HALF)
-    if not valid.all():
-        arc = int(np.argmin(valid))
-        raise InputError(f"{name} of arc {arc} is {values[arc]}. Give a number from 0 to {LOWER_HALF // 1000:,}.")
-    return np.rint(values * 1000).astype(np.int64)
+def _per_arc(name: str, values: ArrayLike, tail: ArrayLike, most: float) -> np.ndarray:
+    values = np.asarray(values, float)
+    if values.shape != np.shape(tail) or not ((values >= 0) & (values <= most)).all():
+        raise InputError(f"{name} is {values}. Give one number for each arc, from 0 to {most:,}.")
+    return values

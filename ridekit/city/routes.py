@@ -6,30 +6,27 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ridekit.city.costs import LOWER_HALF, NEVER, SHIFT, Adjacency
+from ridekit.city.costs import LOWER_HALF, NEVER, SHIFT
 
 TIE_BREAK = 2.0**-25
 
 
 class Router:
-    def __init__(self, arcs: Adjacency) -> None:
-        self.arcs = arcs
-        self.nodes = len(arcs.first) - 1
-        self.keys = np.repeat(np.arange(self.nodes), np.diff(arcs.first)) * self.nodes + arcs.neighbour
-        self.weights = _as_float(arcs.cost)
-        # One more node stands for the start, with an arc to each of its doors.
-        self.first = np.append(arcs.first, len(arcs.cost) + 2).astype(np.int32)
+    """Searches start at one more node, `nodes`, whose two arcs are turned to the doors of each route's first stop."""
+
+    def __init__(self, nodes: int, tail: np.ndarray, head: np.ndarray, cost: np.ndarray) -> None:
+        self.nodes, self.cost, self.keys = nodes, cost, tail * nodes + head
+        ends = np.array([np.r_[tail, nodes, nodes], np.r_[head, 0, nodes]], np.int32)
+        self.graph = sparse.csr_array((_as_float(np.r_[cost, 1, 1]), ends))
 
     def path(self, start: Any, end: Any, guess: float) -> tuple[np.ndarray, np.ndarray]:
         """The nodes between two `STOP` records, and the packed cost up to each and to `end`.
 
         The search first looks no further than `guess`, in the deciding weight.
         """
-        weights = np.concatenate([self.weights, _as_float(start["out_cost"])])
-        neighbours = np.concatenate([self.arcs.neighbour, start["nodes"]], dtype=np.int32)
-        graph = sparse.csr_array((weights, neighbours, self.first), shape=(self.nodes + 1,) * 2)
+        self.graph.indices[-2:], self.graph.data[-2:] = start["nodes"], _as_float(start["out_cost"])
         for limit in guess, np.inf:
-            reached, parent = csgraph.dijkstra(graph, indices=self.nodes, limit=limit, return_predecessors=True)
+            reached, parent = csgraph.dijkstra(self.graph, indices=self.nodes, limit=limit, return_predecessors=True)
             totals = reached[end["nodes"]] + _as_float(end["in_cost"])
             if totals.min() <= limit:
                 break
@@ -38,7 +35,7 @@ class Router:
         while 0 <= (node := parent.item(backwards[-1])) < self.nodes:
             backwards.append(node)
         path = np.array(backwards[::-1])
-        steps = self.arcs.cost[np.searchsorted(self.keys, path[:-1] * self.nodes + path[1:])]
+        steps = self.cost[np.searchsorted(self.keys, path[:-1] * self.nodes + path[1:])]
         leaving = start["out_cost"][start["nodes"] == path[0]]
         return path, np.concatenate([leaving, steps, end["in_cost"][[door]]]).cumsum()
 

@@ -1,6 +1,6 @@
 """Putting points on the nearest street segment."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -22,29 +22,24 @@ class RoadStops(Stops):
     segment: np.ndarray
     fraction: np.ndarray
     """The share of the segment that lies between its first node and the stop."""
-    nodes: np.ndarray
-    """The segment's two nodes, n x 2."""
 
 
 class Segments:
     """The straight pieces of street. The two directions of a street are one segment, so a stop lies on both."""
 
-    def __init__(
-        self, node_points: np.ndarray, tail: np.ndarray, head: np.ndarray, cost: np.ndarray, can_stop: np.ndarray
-    ) -> None:
-        self.plane = Plane.around(node_points)
-        size = len(node_points)
-        keys, of_arc = np.unique(np.minimum(tail, head) * size + np.maximum(tail, head), return_inverse=True)
-        self.nodes = np.column_stack(np.divmod(keys, size))
-        # Column 0 drives from the first node to the second, column 1 back.
-        self.cost = np.full(self.nodes.shape, NEVER)
-        self.cost[of_arc, (tail > head).astype(int)] = cost
-        self.xy = self.plane.to_xy(node_points)[self.nodes]
-        self.streets = Streets(self.nodes, self.cost, np.ascontiguousarray(node_points), in_space(node_points))
-        self._stop_only = (self.cost == NEVER).all(axis=1)
+    def __init__(self, points: np.ndarray, arcs: np.ndarray, cost: np.ndarray, can_stop: np.ndarray) -> None:
+        """`arcs` holds their tails and heads, 2 x n."""
+        self.plane = Plane.around(points)
+        keys, of_arc = np.unique(arcs.min(axis=0) * len(points) + arcs.max(axis=0), return_inverse=True)
+        self.nodes = np.column_stack(np.divmod(keys, len(points)))
+        both_ways = np.full(self.nodes.shape, NEVER)
+        both_ways[of_arc, arcs.argmin(axis=0)] = cost
+        self.streets = Streets(self.nodes, both_ways, points, in_space(points))
+        self._xy = self.plane.to_xy(points)[self.nodes]
+        self._stop_only = (both_ways == NEVER).all(axis=1)
         usable = np.unique(of_arc[can_stop])
         self._usable = usable[np.argsort(~self._stop_only[usable], kind="stable")]
-        self._tree = shapely.STRtree(shapely.linestrings(self.xy[self._usable]))
+        self._tree = shapely.STRtree(shapely.linestrings(self._xy[self._usable]))
 
     def __len__(self) -> int:
         return len(self.nodes)
@@ -56,31 +51,28 @@ class Segments:
         first = np.full(len(points), len(self))
         np.minimum.at(first, rows, found)
         segment = self._usable[first]
-        start, span = self.xy[segment, 0], self.xy[segment, 1] - self.xy[segment, 0]
+        start = self._xy[segment, 0]
+        span = self._xy[segment, 1] - start
         length = np.maximum(np.hypot(*span.T), AT_NODE_M)
         along = ((xy - start) * span).sum(axis=1) / length
         # Rounding must not leave a stop just past a junction, from where a one-way street leads around the block.
         fraction = np.where(along < AT_NODE_M, 0, np.where(length - along < AT_NODE_M, 1, along / length))
         fraction[self._stop_only[segment]] = 0.5
-        return self.at(segment, fraction, points)
+        stops = self.at(segment, fraction)
+        return replace(stops, gap_m=haversine_m(points, stops.points))
 
-    def at(self, segment: np.ndarray, fraction: np.ndarray, moved_from: np.ndarray | None = None) -> RoadStops:
+    def at(self, segment: np.ndarray, fraction: np.ndarray) -> RoadStops:
         """The stops at the given fractions of the given segments."""
-        segment, fraction = np.array(segment, np.int64), np.array(fraction, float)
-        inside = (segment >= 0) & (segment < len(self))
-        if segment.shape != fraction.shape or not inside.all():
-            raise IndexError(f"Give a fraction for each segment, and segments from 0 to {len(self) - 1}.")
         points = self.records(segment, fraction)["point"].copy()
-        gap_m = np.zeros(len(points)) if moved_from is None else haversine_m(moved_from, points)
-        return RoadStops(points, gap_m, segment, fraction, self.nodes[segment])
+        return RoadStops(points, np.zeros(len(points)), np.array(segment), np.array(fraction, float))
 
     def at_nodes(self) -> RoadStops:
         """A stop at each node, in the order of the nodes."""
-        segment, end = np.divmod(np.unique(self.nodes, return_index=True)[1], 2)
-        return self.at(segment, end.astype(float))
+        return self.at(*np.divmod(np.unique(self.nodes, return_index=True)[1], 2))
 
     def records(self, segment: np.ndarray, fraction: np.ndarray) -> np.ndarray:
         """`at`, as `STOP` records."""
-        records = np.empty(len(segment), STOP)
-        place_all(self.streets, records, np.ascontiguousarray(segment), np.ascontiguousarray(fraction))
-        return records
+        stops = np.empty(len(segment), STOP)
+        stops["segment"], stops["fraction"] = segment, fraction
+        place_all(self.streets, stops)
+        return stops

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ridekit.checks import check_range
-from ridekit.city.bounds import ROUNDING, Bound, in_space
+from ridekit.city.bounds import Bound, in_space
 from ridekit.city.coords import as_points, great_circle_m
 from ridekit.city.legs import LINES, STOP, Legs
 from ridekit.city.network import Network, Route, Stops
@@ -39,11 +39,10 @@ class StraightLines(Network):
         records["xyz"] = in_space(points)
         return records
 
-    def _legs(self, records: np.ndarray) -> Legs:
-        speed_m_s = self.speed_kph / 3.6
-        least_mm = Bound(1000.0 * self.circuity, ROUNDING)
-        least_ms = Bound(least_mm.rate / speed_m_s, ROUNDING)
-        return Legs(LINES, records, least_mm, least_ms, circuity=float(self.circuity), speed_m_s=speed_m_s)
+    def lookup(self, points: Any) -> Legs:
+        circuity, speed_m_s = float(self.circuity), self.speed_kph / 3.6
+        bounds = Bound(1000 * circuity), Bound(1000 * circuity / speed_m_s)
+        return Legs(LINES, self.records(points), *bounds, circuity=circuity, speed_m_s=speed_m_s)
 
     def _route(self, start: Any, end: Any) -> Route:
         along_m = np.array([0, self.circuity * great_circle_m(start["point"], end["point"])])

@@ -44,6 +44,7 @@ def place(streets: Streets, stop: Any, segment: int, fraction: float) -> None:
 
 
 @leaf
-def place_all(streets: Streets, stops: np.ndarray, segments: np.ndarray, fractions: np.ndarray) -> None:
-    for row in range(len(stops)):
-        place(streets, stops[row], segments[row], fractions[row])
+def place_all(streets: Streets, stops: np.ndarray) -> None:
+    """Fill in records that have their `segment` and `fraction`."""
+    for stop in stops:
+        place(streets, stop, stop.segment, stop.fraction)

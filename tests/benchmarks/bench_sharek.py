@@ -20,7 +20,7 @@ class TwoSearches:
     def __init__(self, network, trips, remaining_m):
         ends = network.tail.astype(np.int32), network.head.astype(np.int32)
         self.graph = sparse.csr_array((np.rint(1000 * network.length_m), ends))
-        self.here, self.goal = (node_of(stops) for stops in snapped(network, trips))
+        self.here, self.goal = (node_of(network, stops) for stops in snapped(network, trips))
         self.trip = np.rint(1000 * remaining_m)
 
     def match(self, origin, destination, max_wait_s, max_price):
@@ -51,9 +51,9 @@ def snapped(network, trips):
     return [network.snap(trips[trips["stop"] == stop]) for stop in (0, 1)]
 
 
-def node_of(stops):
+def node_of(network, stops):
     assert np.isin(stops.fraction, (0, 1)).all()
-    return stops.nodes[np.arange(len(stops)), stops.fraction.astype(int)]
+    return network.segments.nodes[stops.segment, stops.fraction.astype(int)]
 
 
 def each(match, requests):
@@ -70,7 +70,7 @@ def side_by_side(drivers, baseline, origins, destinations, max_wait_s, max_price
     """The seconds of each side for each answered rider, n x 2. Both get points that are already snapped."""
     limits = {"max_wait_s": max_wait_s, "max_price": max_price}
     ours, ours_s = each(partial(drivers.match, **limits), [(origins[i], destinations[i]) for i in range(len(origins))])
-    nodes = zip(node_of(origins).tolist(), node_of(destinations).tolist())
+    nodes = zip(node_of(network, origins).tolist(), node_of(destinations).tolist())
     theirs, theirs_s = each(partial(baseline.match, **limits), nodes)
     for table, offers in zip(ours, theirs):
         assert list(zip(table["trip_id"], table["price"])) == [(f"{row + 1:.0f}", mm / 1e6) for _, mm, row in offers]

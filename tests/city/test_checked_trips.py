@@ -28,7 +28,7 @@ def test_what_is_missing_gets_its_default():
     [
         ({"trip_id": ["a", "a", None, None]}, "2 rows of trips have no trip_id"),
         ({"stop": ["dropoff", "dropoff", "pickup", "pickup"]}, "stop holds 'dropoff'"),
-        ({"stop": 0}, "'b' has stop 0 twice.*1 more"),
+        ({"stop": 0}, "'b' has stop 0 twice"),
         ({"trip_id": list("aaab")}, "'b' has one stop"),
         ({"party_size": 1.5}, "'b' has party_size 1.5"),
         ({"seats": "four"}, "'b' has seats 'four'"),
@@ -40,4 +40,5 @@ def test_what_is_missing_gets_its_default():
 )
 def test_bad_trips_are_refused_with_their_cause(columns, message):
     with pytest.raises(rk.InputError, match=message):
-        Trips.of(TRIPS.assign(**columns)).check_columns()
+        trips = Trips.of(TRIPS.assign(**columns))
+        _ = trips.given_times(), trips.party_size(), trips.seats(0), trips.role

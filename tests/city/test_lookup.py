@@ -15,13 +15,14 @@ WITHOUT_ROUTINGKIT = {"routingkit_cch": None}
 
 
 def crowded_streets(seed, weight):
-    """A one-way ring with chords, some of zero time. Stops crowd its streets, and some lie on junctions."""
+    """A one-way ring with chords, some of no length or time. Stops crowd its streets, and some lie on junctions."""
     rng = np.random.default_rng(seed)
     nodes, chords = rng.integers(2, 30), rng.integers(30)
     ring = np.arange(nodes)
     tail, head = np.c_[[ring, np.roll(ring, 1)], rng.integers(nodes, size=(2, chords))]
     time_s = rng.integers(3, size=len(tail))
-    network = rk.RoadNetwork(rng.random((nodes, 2)) / 100, tail, head, time_s=time_s, weight=weight)
+    points = rng.choice(rng.random((20, 2)) / 100, nodes)
+    network = rk.RoadNetwork(points, tail, head, time_s=time_s, weight=weight)
     segments = network.segments
     return network, segments.at(rng.integers(len(segments), size=8), rng.choice([0, 1, *rng.random(3)], 8))
 
@@ -66,7 +67,7 @@ def test_nodes_are_stops():
 
 
 def test_a_row_that_is_no_stop_is_refused():
-    with pytest.raises(IndexError, match="stops 2 to 2, of 2"):
+    with pytest.raises(IndexError, match="not among the stops"):
         rk.StraightLines().lookup([(0, 0), (0, 1)]).pairs(0, 2)
 
 

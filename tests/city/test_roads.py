@@ -55,7 +55,7 @@ def test_going_back_along_a_one_way_street_takes_the_whole_block():
 
 def test_the_part_that_cannot_be_left_is_dropped_and_reported():
     network = one_way_square()
-    assert network.dropped_nodes == 1
+    assert len(network.node_points) == 4
     assert "1 of 5 nodes (20.0%)" in network.notes[0]
 
 
@@ -152,3 +152,18 @@ def test_a_path_begins_or_ends_at_a_stop_only_node_and_never_passes_one(seed, we
         assert [network.route(points[start], end).duration_s for end in points] == wanted
     anywhere = network.snap(PLANE.to_lonlat(rng.uniform(0, 1000, (20, 2))), max_snap_m=np.inf)
     assert network.with_speed(2).durations(anywhere, anywhere).max() < 1000
+
+
+@pytest.mark.parametrize(
+    ("arcs", "message"),
+    [
+        ({"tail": [1, 2], "head": [2, 1]}, "tail or head is .*from 0 to 1"),
+        ({"length_m": [5]}, "length_m is .*one number for each arc"),
+        ({"time_s": [5, np.nan]}, "time_s is .*nan"),
+        ({"length_m": [2e6, 2e6]}, "Crossing the network takes up to 4,000,000 m"),
+        ({"head": [1, 1]}, "Arcs are directed"),
+    ],
+)
+def test_arcs_that_make_no_network_are_refused(arcs, message):
+    with pytest.raises(rk.InputError, match=message):
+        RoadNetwork([(10, 44), (10, 44.01)], **{"tail": [0, 1], "head": [1, 0]} | arcs)

@@ -24,4 +24,5 @@ def test_a_description_counts_missing_files_and_follows_the_contents(tmp_path, m
 @pytest.mark.dataset("san-francisco")
 def test_san_francisco_has_the_papers_nodes():
     network = rk.data.paper_network("san-francisco")
-    assert (len(network.node_points), len(network.node_points) + network.dropped_nodes) == (174_956, 175_343)
+    assert len(network.node_points) == 174_956
+    assert "387 of 175,343 nodes" in network.notes[-1]

@@ -66,10 +66,10 @@ def build(streets: Streets, options: Options, weight: str, max_snap_m: float) ->
         time_s=time_s[back, edge[piece]] * share[piece],
         weight=weight,
         max_snap_m=max_snap_m,
-        notes=notes + edges.summary(noun="edge"),
-        node_ids=ids.tolist() + [None] * (len(node_points) - len(ids)),
+        node_ids=ids,
         stop_only=np.flatnonzero(stop_only),
     )
+    network.notes[:0] = notes + edges.summary(noun="edge")
     if streets.form:
         return network, [f"Read {streets.name} as {streets.form}: {len(nodes):,} nodes and {len(edges):,} edges."]
     return network, [_what_was_read(nodes, {}), _what_was_read(edges, units.used)]

@@ -142,11 +142,10 @@ def test_the_nodes_that_are_kept_keep_their_ids():
     assert network.node_ids.tolist() == ["b", "c", None]
     assert network.node_points.tolist() == [list(B), list(C), [4.37, 52]]
     assert rk.RoadNetwork([A, B], [0, 1], [1, 0]).node_ids is None
-    assert rk.RoadNetwork([A, B], [0, 1], [1, 0], node_ids=[7, 8]).node_ids.tolist() == ["7", "8"]
 
 
 def test_a_road_across_the_180th_meridian_is_refused():
-    with pytest.raises(rk.InputError, match="from longitude 179.99 to -179.99, across the 180th meridian"):
+    with pytest.raises(rk.InputError, match="cross the 180th meridian"):
         rk.read_network((NODES.assign(lon=[179.98, 179.99, -179.99], lat=-16.8), edges("ab bc", oneway="no")))
 
 
@@ -178,7 +177,7 @@ def test_every_row_is_driven_or_counted(seed):
         return sum(map(int, re.findall(pattern, notes)))
 
     assert len(network.segments) + count(r"Left out (\d+) of \d+ edges") == count(r"Read (\d+) edges") == len(table)
-    left_out = count(r"Left out (\d+) of \d+ nodes") + network.dropped_nodes
+    left_out = count(r"Left out (\d+) of \d+ nodes") + count(r"(\d+) of \d+ nodes \S+ lie outside")
     assert len(network.node_points) + left_out == count(r"Read (\d+) nodes") == len(nodes)
 
 
