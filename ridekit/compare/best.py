@@ -4,7 +4,7 @@ import math
 import time
 import warnings
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
 
 import numpy as np
 import pandas as pd
@@ -14,15 +14,12 @@ from ridekit.city import Network, StraightLines
 from ridekit.compare import methods
 from ridekit.compare.crowds import in_parts, parts, twins_first, warn_of_parts
 from ridekit.compare.demand import Car, Demand
-from ridekit.compare.groups import Groups, all_groups, likely_groups
-from ridekit.compare.methods.yardsticks import best_pairs, first_come
-from ridekit.compare.routing import Routing
+from ridekit.compare.groups import all_groups, likely_groups
 from ridekit.compare.scoring import carpool_terms
-from ridekit.optimize import Relaxation, pack
+from ridekit.compare.yardsticks import best_pairs, first_come, in_turn
+from ridekit.optimize.packing import pack
 
 LISTING_SHARE = 0.6  # of the time; the rest is for packing
-FIRST_PRICE = 0.3  # of a trip's own length
-PRICING_ROUNDS = 3
 ROUNDING_M = 0.002  # of each car's saving
 FEW_TRIPS = 1000  # on which the other methods take no time to speak of
 CLOSE = 0.02  # a proven gap, within which no method comes on many trips
@@ -89,7 +86,7 @@ def best_plan(
     _compile()
     deadline = math.inf if time_limit_s is None else time.monotonic() + time_limit_s
     terms = carpool_terms(max_wait_s=max_wait_s, max_detour=max_detour, seats=seats)
-    demand = Demand.of(trips, network, terms, other_modes=other_modes)
+    demand = Demand.of(trips, network, terms, other_modes)
     crowded = parts(demand).any()
     search = _Search(deadline, list_all=not crowded)
 
@@ -100,7 +97,7 @@ def best_plan(
     if time.monotonic() > deadline:
         message = f"best_plan stopped at its time_limit_s of {time_limit_s:g}. With more time it may save more."
         warnings.warn(message, DataWarning, stacklevel=2)
-    lifts = (demand.may_ride & ~demand.trips["by_car"]).any()
+    lifts = demand.trips.eval("may_ride and not by_car").any()
     proven = search.listed_all and not demand.rows["narrowed"].any() and not lifts
     missed_m = search.most_saved_m - demand.saved_m(cars) if search.listed_all else math.inf
     few = len(demand) <= FEW_TRIPS
@@ -110,11 +107,11 @@ def best_plan(
             if few or time.monotonic() < deadline:
                 cars = max(cars, methods.share(demand, name), key=demand.saved_m)
 
-    by_car = demand.trips["by_car"].to_numpy()
-    vehicle_m = demand.alone_m[by_car & ~demand.in_cars(cars)].sum() + demand.drive(cars)[0].sum()
-    bound_m = vehicle_m - max(search.most_saved_m - demand.saved_m(cars), 0)
-    alone_m = demand.alone_m[by_car].sum()
-    return BestPlan(demand.plan(cars), float(alone_m / 1000), float(vehicle_m / 1000), float(bound_m / 1000), proven)
+    by_car, saved_m = demand.trips["by_car"], demand.saved_m(cars)
+    vehicle_m = demand.alone_m[by_car | demand.in_cars(cars)].sum() - saved_m
+    metres = np.array([demand.alone_m[by_car].sum(), vehicle_m, vehicle_m - max(search.most_saved_m - saved_m, 0)])
+    alone_km, vehicle_km, bound_km = (metres / 1000).tolist()
+    return BestPlan(demand.plan(cars), alone_km, vehicle_km, bound_km, proven)
 
 
 @dataclass
@@ -126,21 +123,23 @@ class _Search:
     listed_all: bool = False
     most_saved_m: float = 0
 
-    def __call__(self, routing: Routing) -> list[Car]:
-        plans = [best_pairs(routing), first_come(routing)]
+    def __call__(self, demand: Demand) -> list[Car]:
+        plans = [best_pairs(demand), first_come(demand)]
         now = time.monotonic()
         listed_by = now + LISTING_SHARE * (self.deadline - now)
-        groups = all_groups(routing, listed_by) if self.list_all else None
-        self.listed_all = groups is not None
-        if groups is None:
-            groups = _priced_groups(routing, listed_by)
-        savings_mm = np.ceil(1000 * groups.saving_m).astype(np.int64)
-        chosen, bound_mm = pack(groups.trips, savings_mm, len(routing.demand), self.deadline)
+        every = all_groups(demand, listed_by) if self.list_all else None
+        self.listed_all = every is not None
+        groups, saving_m = every or likely_groups(demand, listed_by)
+        chosen, bound_mm = pack(groups, np.ceil(1000 * saving_m), len(demand), self.deadline)
         self.most_saved_m += bound_mm / 1000
-        cars = groups.only(chosen).cars()
+        cars = []
+        for driver, *riders in (group[group >= 0].tolist() for group in groups[chosen]):
+            # A likely group took its riders one at a time, and may have too many orders to try them all.
+            turns = [riders] if every else [[rider] for rider in riders]
+            cars.append(reduce(demand.route, turns, demand.alone(driver)))
         if time.monotonic() < self.deadline:
-            cars = routing.in_turn(routing.pairs, cars)
-        return max(cars, *plans, key=routing.demand.saved_m)
+            cars = in_turn(demand, demand.pairs, cars)
+        return max(cars, *plans, key=demand.saved_m)
 
 
 @cache
@@ -148,17 +147,3 @@ def _compile() -> None:
     """Plan two trips, so that compiling the kernels on first use does not eat the time limit."""
     trips = pd.DataFrame({"trip_id": [0, 0, 1, 1], "stop": [0, 1, 0, 1], "lon": [0, 0.1, 0, 0.1], "lat": 0.0})
     in_parts(Demand.of(trips, StraightLines(), carpool_terms()), _Search(math.inf, list_all=True))
-
-
-def _priced_groups(routing: Routing, deadline: float) -> Groups:
-    """Likely groups, round by round. A trip that many groups want gets dearer, so the next round looks elsewhere."""
-    prices_m = FIRST_PRICE * routing.demand.alone_m
-    groups = likely_groups(routing, prices_m, deadline)
-    for _ in range(PRICING_ROUNDS - 1):
-        if time.monotonic() > deadline or not len(groups.trips):
-            break
-        relaxed = Relaxation(groups.trips, np.ceil(1000 * groups.saving_m).astype(np.int64), 1000 * prices_m)
-        relaxed.improve()
-        prices_m = relaxed.prices / 1000
-        groups = Groups.joined([groups, likely_groups(routing, prices_m, deadline)])
-    return groups

@@ -8,36 +8,34 @@ import pandas as pd
 
 from ridekit.checks import DataWarning
 from ridekit.city import Plane
-from ridekit.compare.demand import Car, Demand
-from ridekit.compare.routing import LEAST_SAVING_M, Routing
-from ridekit.optimize import fill_cars
+from ridekit.compare.demand import LEAST_SAVING_M, Car, Demand
+from ridekit.optimize.seating import KIND, fill_cars
 
 PLACE_M = 50
 MOMENT_S = 300
 CROWD = 240  # the most of one crowd that a method takes at once
 FEW_TWINS = 4  # so few identical trips are no trouble for any search
-KIND = ["may_drive", "may_ride", "party", "spare_seats"]
 
-Method = Callable[[Routing], list[Car]]
+Method = Callable[[Demand], list[Car]]
 
 
 def in_parts(demand: Demand, method: Method, rounds: int = 2) -> list[Car]:
     """The `method`'s cars. If there is a crowd it plans each part, and then the trips that all parts left alone."""
     part = parts(demand)
     if not part.any():
-        return method(Routing(demand))
+        return method(demand)
     cars = []
     for number in np.unique(part):
-        cars += among(demand, part == number, lambda some: method(Routing(some)))
+        cars += among(demand, part == number, method)
     if rounds > 1:
         cars += among(demand, ~demand.in_cars(cars), lambda left: in_parts(left, method, rounds - 1))
     return cars
 
 
-def among(demand: Demand, chosen: np.ndarray, share: Callable[[Demand], list[Car]]) -> list[Car]:
-    """The cars that `share` makes of the `chosen` trips."""
+def among(demand: Demand, chosen: np.ndarray, method: Method) -> list[Car]:
+    """The cars that the `method` makes of the `chosen` trips."""
     rows = np.flatnonzero(chosen[demand.trip])
-    return [rows[car].tolist() for car in share(demand.replaced(demand.rows.iloc[rows]))] if len(rows) else []
+    return [rows[car].tolist() for car in method(demand.replaced(demand.rows.iloc[rows]))] if len(rows) else []
 
 
 def parts(demand: Demand) -> np.ndarray:
@@ -74,9 +72,9 @@ def twins_first(demand: Demand, method: Method, *, pairs_only: bool = False) -> 
     trips["again"] = trips.groupby(["key", "person"]).cumcount()  # nobody shares a car with themself
     groups = trips[demand.alone_m >= LEAST_SAVING_M].groupby(["key", "again"]).groups.values()
     cars: list[Car] = []
-    for twins in (group.to_numpy() for group in groups if len(group) > FEW_TWINS):
-        for car in fill_cars(trips.loc[twins, KIND], pairs_only=pairs_only):
-            *calls, ends = np.transpose([demand.alone(trip) for trip in car])
+    for twins in groups:
+        for car in fill_cars(trips.loc[twins], pairs_only=pairs_only) if len(twins) > FEW_TWINS else []:
+            *calls, ends = np.transpose(list(map(demand.alone, car)))
             cars.append(np.concatenate([*calls, ends[::-1]]).tolist())
     if list(map(len, groups)) == [len(demand)] and len(demand) > FEW_TWINS:
         return cars, True

@@ -11,8 +11,7 @@ import pandas as pd
 from ridekit.checks import InputError, did_you_mean
 from ridekit.city import Trips
 from ridekit.compare.demand import Car, Demand
-from ridekit.compare.kernels.insertion import CAR_STOPS
-from ridekit.compare.routing import Routing
+from ridekit.compare.insertion import CAR_STOPS
 
 
 class Carpools:
@@ -30,7 +29,7 @@ class Carpools:
     """
 
     def __init__(self, demand: Demand, stops: pd.DataFrame) -> None:
-        self._demand, self._routing = demand, Routing(demand)
+        self._demand = demand
         self._ids = demand.trips["trip_id"].array
         self._numbers = {trip_id: number for number, trip_id in enumerate(self._ids)}
         self.network, terms = demand.network, demand.terms
@@ -45,13 +44,12 @@ class Carpools:
 
     def pairs(self) -> pd.DataFrame:
         """Every pair that keeps the limits and saves distance: ``driver``, ``rider`` and ``saving_m``."""
-        pairs = self._routing.saving_pairs
-        return pd.DataFrame(pairs).assign(driver=self._ids[pairs["driver"]], rider=self._ids[pairs["rider"]])
+        pairs = self._demand.saving_pairs.reset_index(drop=True)
+        return pairs.assign(driver=self._ids[pairs["driver"]], rider=self._ids[pairs["rider"]])
 
     def saving_m(self, group: Iterable[Any]) -> float:
         """The metres saved when the first trip takes the others on its best route; minus infinity if it cannot."""
-        trips = self._trips(group)
-        return self._routing.route(trips)[1] if self._keeps_roles(trips) else -np.inf
+        return float(self._demand.saving_m(_car(self._demand, self._trips(group))))
 
     def _trips(self, group: Any) -> list[int]:
         if isinstance(group, set) or not _is_list(group) or not (group := list(group)):
@@ -60,30 +58,6 @@ class Carpools:
             if not isinstance(trip_id, Hashable) or trip_id not in self._numbers:
                 raise InputError(f"The group {group!r:.200} holds {trip_id!r:.60}, which is not among the trip ids.")
         return [self._numbers[trip_id] for trip_id in group]
-
-    def _keeps_roles(self, trips: list[int]) -> bool:
-        drives = self._demand.trips["role"].array[trips[0]] != "rider"
-        return len(trips) == 1 or (drives and bool(self._demand.may_ride[trips[1:]].all()))
-
-    def _broken_rule(self, trips: list[int]) -> str:
-        """The first of the checker's rules under which the group has no route, when they are added one by one."""
-        demand, rules = self._demand, self._demand.rules
-        if not self._keeps_roles(trips):
-            return "role: its first trip must be free to drive, and the others to ride"
-        if len(set(rules.person[trips])) < len(trips):
-            return "same_person: two of its trips are one person's"
-        if np.isin(demand.trip, trips).sum() > CAR_STOPS:
-            return f"that a car makes at most {CAR_STOPS} stops"
-        roomy = rules._replace(spare_seats=np.full(len(demand), rules.party.sum()))
-        waits_end_s = (demand.rows["leaves_s"] + demand.rows["max_wait_s"]).where(demand.rows["boards"], np.inf)
-        unhurried = roomy._replace(closes_s=waits_end_s.to_numpy(copy=True))
-        tries = {
-            "wait: someone would leave too late": unhurried._replace(max_ride_s=np.full(len(demand), np.inf)),
-            "detour: someone's ride would take too long": unhurried,
-            "too_late: someone would miss their latest time, or their next trip": roomy,
-        }
-        broken = (rule for rule, relaxed in tries.items() if self._routing.route(trips, relaxed)[1] == -np.inf)
-        return next(broken, "seats: its riders do not fit in the driver's car") + ", in any order of stops"
 
 
 OwnMethod = Callable[[Carpools], Any]
@@ -100,11 +74,10 @@ def share(demand: Demand, stops: pd.DataFrame, method: OwnMethod) -> list[Car]:
     cars = []
     taken: set[int] = set()
     for trips in map(carpools._trips, groups):
-        car, saving_m = carpools._routing.route(trips)
-        ids = carpools._ids[trips].tolist()
+        car, ids = _car(demand, trips), carpools._ids[trips].tolist()
         twice = [name for name, trip in zip(ids, trips) if trip in taken or trips.count(trip) > 1]
-        if twice or saving_m == -np.inf or not carpools._keeps_roles(trips):
-            rule = f"served_twice: trip {twice[0]!r} has a place already" if twice else carpools._broken_rule(trips)
+        if twice or not car:
+            rule = f"served_twice: trip {twice[0]!r} has a place already" if twice else _broken_rule(demand, trips)
             raise InputError(
                 f"The group {ids} breaks the rule {rule}. "
                 "Return each trip at most once, in groups for which demand.saving_m is finite."
@@ -113,6 +86,34 @@ def share(demand: Demand, stops: pd.DataFrame, method: OwnMethod) -> list[Car]:
         if len(trips) > 1:
             cars.append(car)
     return cars
+
+
+def _car(demand: Demand, trips: list[int]) -> Car:
+    return demand.car(trips) if _keeps_roles(demand, trips) else []
+
+
+def _keeps_roles(demand: Demand, trips: list[int]) -> bool:
+    driver, *riders = trips
+    return not riders or (demand.trips["role"].array[driver] != "rider" and all(demand.trips["may_ride"].array[riders]))
+
+
+def _broken_rule(demand: Demand, trips: list[int]) -> str:
+    """The first of the checker's rules under which the group has no route, when they are added one by one."""
+    if not _keeps_roles(demand, trips):
+        return "role: its first trip must be free to drive, and the others to ride"
+    if demand.trips["person"][trips].duplicated().any():
+        return "same_person: two of its trips are one person's"
+    if np.isin(demand.trip, trips).sum() > CAR_STOPS:
+        return f"that a car makes at most {CAR_STOPS} stops"
+    roomy = demand.rows.assign(capacity=demand.trips["party"].sum())
+    unhurried = roomy.assign(closes_s=(roomy["leaves_s"] + roomy["max_wait_s"]).where(roomy["boards"], np.inf))
+    tries = {
+        "wait: someone would leave too late": unhurried.assign(max_ride_s=np.inf),
+        "detour: someone's ride would take too long": unhurried,
+        "too_late: someone would miss their latest time, or their next trip": roomy,
+    }
+    broken = (rule for rule, rows in tries.items() if not demand.replaced(rows).car(trips))
+    return next(broken, "seats: its riders do not fit in the driver's car") + ", in any order of stops"
 
 
 def find_method(name: str) -> OwnMethod:

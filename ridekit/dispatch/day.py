@@ -178,7 +178,7 @@ class Day:
         visits = np.zeros(len(rows), VISIT)
         visits["place"] = self._first + np.arange(len(rows))
         visits["action"] = np.where(rows["boards"], BOARD, ALIGHT)
-        visits["boards"] = np.where(rows["boards"], rows["party"], -rows["party"])
+        visits["boards"] = rows["joining"]
         visits["stop_ms"] = self.stop_ms
         visits["asked_ms"] = _ms(rows["asked_s"])
         visits["opens_ms"] = _ms(np.maximum(rows["earliest_s"], rows["asked_s"]))

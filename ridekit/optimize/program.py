@@ -13,6 +13,8 @@ from scipy import sparse
 PRICED_AT_ONCE = 3_000
 MAX_COLUMNS = 300_000  # beyond this HiGHS overruns its time limit by far
 TOLERANCE = 1e-4
+Status = highspy.HighsModelStatus
+STOPPED = Status.kTimeLimit, Status.kSolutionLimit
 
 
 class Outcome(NamedTuple):
@@ -28,7 +30,7 @@ class Program:
     def __init__(self, gain: np.ndarray) -> None:
         self.gain = gain.astype(float)
         self._batches: list[sparse.coo_array] = []
-        self._low, self._high = np.zeros(0), np.zeros(0)
+        self._low = self._high = np.zeros(0)
 
     def add(self, count: int, *terms: tuple[ArrayLike, ArrayLike, float], low: float = -math.inf, high: float) -> None:
         """Add `count` rows. Each term gives rows (from 0), columns, and the coefficient that they all have."""
@@ -44,7 +46,7 @@ class Program:
         start: np.ndarray | None = None,
         gap: float = 1e-6,
         columns: np.ndarray | None = None,
-        max_nodes: int | None = None,
+        max_nodes: int = highspy.kHighsIInf,
     ) -> Outcome:
         """Search until the bound is within `gap`. Variables outside `columns` stay 0.
 
@@ -55,27 +57,18 @@ class Program:
         known = np.zeros(len(self.gain), bool) if start is None else start
         if time.monotonic() >= deadline or len(columns) > MAX_COLUMNS:
             return Outcome(known, math.inf, False)
-        count = len(columns)
-        index = np.arange(count, dtype=np.int32)
-        highs = self._highs(columns)
-        highs.changeColsIntegrality(count, index, np.ones(count, np.uint8))
-        highs.setOptionValue("mip_rel_gap", 0.0)
-        highs.setOptionValue("mip_abs_gap", gap)
-        if max_nodes is not None:
-            highs.setOptionValue("mip_max_nodes", max_nodes)
+        highs = self._highs(columns, mip_rel_gap=0.0, mip_abs_gap=gap, mip_max_nodes=max_nodes)
+        every = len(columns), np.arange(len(columns))
+        highs.changeColsIntegrality(*every, np.ones(len(columns), np.uint8))
         if start is not None:
-            highs.setSolution(count, index, start[columns].astype(float))
-        _run(highs, deadline)
-        info, optimal = highs.getInfo(), highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-        stopped = highs.getModelStatus() in (
-            highspy.HighsModelStatus.kTimeLimit,
-            highspy.HighsModelStatus.kSolutionLimit,
-        )
-        bound = -info.mip_dual_bound if optimal or (stopped and info.valid and info.mip_node_count >= 0) else math.inf
-        chosen = np.zeros(len(self.gain), bool)
-        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        chosen[columns] = np.array(highs.getSolution().col_value) > 0.5 if found else known[columns]
-        return Outcome(chosen if self.gain @ chosen >= self.gain @ known else known, bound, optimal)
+            highs.setSolution(*every, start[columns])
+        status = _run(highs, deadline)
+        info, chosen = highs.getInfo(), known.copy()
+        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+            chosen[columns] = np.round(highs.getSolution().col_value)
+        is_bound = status == Status.kOptimal or (status in STOPPED and info.valid and info.mip_node_count >= 0)
+        bound = -info.mip_dual_bound if is_bound else math.inf
+        return Outcome(max(chosen, known, key=self.gain.dot), bound, status == Status.kOptimal)
 
     def solve_by_pricing(self, deadline: float, *, start: np.ndarray, core: np.ndarray) -> Outcome:
         """`solve` for very many variables. The relaxation's prices prove that most are 0 in every better solution."""
@@ -96,10 +89,7 @@ class Program:
         """Each variable's profit at the relaxation's prices, by column generation, and the bound that they prove."""
         highs, unused = self._highs(columns), np.ones(len(self.gain), bool)
         profit, bound = self.gain, math.inf
-        while len(columns) and time.monotonic() < deadline:
-            _run(highs, deadline)
-            if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-                break
+        while len(columns) and time.monotonic() < deadline and _run(highs, deadline) == Status.kOptimal:
             prices = -np.array(highs.getSolution().row_dual)
             prices = np.where(np.isinf(self._low), np.maximum(prices, 0), prices)
             profit = self.gain - self._matrix.T @ prices
@@ -111,20 +101,19 @@ class Program:
 
     def _varied(self, columns: np.ndarray, profit: np.ndarray) -> np.ndarray:
         """Of `columns`, the most profitable one in each row."""
+        columns = columns[np.argsort(-profit[columns], kind="stable")]
         part = self._matrix[:, columns].tocoo()
-        best = np.zeros(part.shape[0])
-        np.maximum.at(best, part.row, profit[columns[part.col]])
-        wins = profit[columns[part.col]] == best[part.row]
-        return np.unique(columns[part.col[wins][np.unique(part.row[wins], return_index=True)[1]]])
+        return np.unique(columns[part.col[np.unique(part.row, return_index=True)[1]]])
 
     @cached_property
     def _matrix(self) -> sparse.csc_array:
         return sparse.vstack(self._batches, format="csc")
 
-    def _highs(self, columns: np.ndarray) -> highspy.Highs:
-        highs, none = highspy.Highs(), np.zeros(0, np.int32)
-        highs.setOptionValue("output_flag", False)
-        highs.addRows(len(self._low), self._low, self._high, 0, none, none, np.zeros(0))
+    def _highs(self, columns: np.ndarray, **options: float) -> highspy.Highs:
+        highs = highspy.Highs()
+        for name, value in {"output_flag": False, **options}.items():
+            highs.setOptionValue(name, value)
+        highs.addRows(len(self._low), self._low, self._high, 0, [], [], [])
         self._add_columns(highs, columns)
         return highs
 
@@ -134,6 +123,7 @@ class Program:
         highs.addCols(count, -self.gain[columns], *limits, part.nnz, part.indptr[:-1], part.indices, part.data)
 
 
-def _run(highs: highspy.Highs, deadline: float) -> None:
+def _run(highs: highspy.Highs, deadline: float) -> Status:
     highs.setOptionValue("time_limit", highs.getRunTime() + max(deadline - time.monotonic(), 0.0))
     highs.run()
+    return highs.getModelStatus()

@@ -93,7 +93,7 @@ def _drive(calls: pd.DataFrame, wanted: pd.DataFrame, network: Network, terms: T
     stops = network.snap(lonlat(rows), max_snap_m=np.inf)
     rows["leg_m"], rows["leg_s"] = legs_along(network, stops, rows["car"].duplicated().to_numpy())
     rows["halt_s"] = terms.stop_s * rows["trip_id"].notna()
-    rows["joining"] = rows["party"].fillna(0) * (rows["boards"].astype(int) - rows["alights"])
+    rows["joining"] = rows["joining"].fillna(0)
     rows[["aboard", "odometer_m"]] = rows.groupby("car")[["joining", "leg_m"]].cumsum()
     trip, car = rows.groupby("number"), rows.groupby("car")
     boarded_s = trip["at_s"].transform("first")

@@ -18,8 +18,8 @@ class Wanted(NamedTuple):
     rows: pd.DataFrame
     """A row a stop, trip after trip in the order of their first appearance.
 
-    Of the stop: `trip_id`, `stop`, `lon`, `lat`, whether it `boards` or `alights`, its own `earliest_s` and `latest_s`,
-    and the `alone_at_s`, `alone_s` and `alone_m` at which it is reached without sharing.
+    Of the stop: `trip_id`, `stop`, `lon`, `lat`, whether it `boards` or `alights`, the people `joining` less those who
+    get out, its own `earliest_s` and `latest_s`, and the `alone_at_s`, `alone_s` and `alone_m` at which it is reached without sharing.
 
     Of its trip: `number`, `party`, `role`, `by_car`, `person`, `asked_s`, the wanted departure `leaves_s`, the
     `max_wait_s` after that, `max_ride_s`, and the `capacity` of its own car.
@@ -47,7 +47,7 @@ def wanted_stops(trips: pd.DataFrame, network: Network, terms: Terms) -> Wanted:
         return pd.Series(values).groupby(trip)
 
     rows = checked.table.reindex(columns=["trip_id", "stop", "lon", "lat", "activity", "flexible_place"])
-    boards = np.isin(rows.index, first)
+    boards, alights = np.isin(rows.index, first), np.isin(rows.index, last)
     given = checked.table.reindex(columns=["time", "earliest", "latest"])
     time_s, earliest_s, latest_s = (seconds_since(given[name], epoch, name) for name in given)
     asked_s = np.where(np.isnan(time_s), earliest_s, time_s)[first][trip]
@@ -76,7 +76,8 @@ def wanted_stops(trips: pd.DataFrame, network: Network, terms: Terms) -> Wanted:
         **{name: values[trip] for name, values in of_trips.items()},
         number=trip,
         boards=boards,
-        alights=np.isin(rows.index, last),
+        alights=alights,
+        joining=party[trip] * (boards.astype(int) - alights),
         asked_s=asked_s,
         earliest_s=earliest_s,
         latest_s=latest_s,

@@ -122,6 +122,6 @@ def test_trips_with_no_times_leave_together_and_nobody_minds_waiting():
 
 def test_a_poor_search_gives_way_to_the_best_of_the_other_methods(monkeypatch):
     trips, network = random_trips(2, 30), CITY.network_by_time
-    monkeypatch.setattr("ridekit.compare.best._Search.__call__", lambda search, routing: [])
+    monkeypatch.setattr("ridekit.compare.best._Search.__call__", lambda search, demand: [])
     others_km = [kpis(plan(trips, network, method=name), trips, network)["vehicle_km"] for name in ALL_METHODS[4:6]]
     assert best_plan(trips, network).vehicle_km == pytest.approx(min(others_km))

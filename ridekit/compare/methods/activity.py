@@ -10,18 +10,17 @@ from ridekit.activity import match
 from ridekit.checks import DataWarning
 from ridekit.city import lonlat
 from ridekit.compare.demand import Car, Demand
-from ridekit.compare.methods.yardsticks import matched
-from ridekit.compare.routing import Routing
+from ridekit.compare.yardsticks import matched
 from ridekit.optimize import maximum_matching
 
 TIME_LIMIT_S = 60
 
 
-def share(routing: Routing) -> list[Car]:
+def share(demand: Demand) -> list[Car]:
     """With every destination fixed, ABRA's program is a largest matching. It grows from the pairs that save most."""
-    pairs = routing.pairs[np.isfinite(routing.pairs["saving_m"])]
-    pairs = pairs[np.argsort(-pairs["saving_m"].round(), kind="stable")]
-    return matched(routing, maximum_matching(np.full(len(routing.demand), -1), pairs["driver"], pairs["rider"]))
+    pairs = demand.pairs[np.isfinite(demand.pairs["saving_m"])]
+    pairs = pairs.round().sort_values("saving_m", ascending=False, kind="stable")
+    return matched(demand, maximum_matching(np.full(len(demand), -1), pairs["driver"], pairs["rider"]))
 
 
 def plan_with_places(demand: Demand) -> pd.DataFrame:
@@ -39,12 +38,11 @@ def plan_with_places(demand: Demand) -> pd.DataFrame:
         stops = diaries[column].to_numpy()
         rows.loc[stops[stops >= 0], ["lon", "lat"]] = chosen[stops >= 0]
     # ABRA does not see a trip's own limits, so a day that no longer fits goes back to its own places.
-    late = np.isinf(demand.replaced(rows).drive(list(map(demand.alone, range(len(demand)))))[0])
-    back = rows["person"].isin(demand.rules.person[late])
-    rows.loc[back, ["lon", "lat"]] = demand.rows.loc[back, ["lon", "lat"]]
-    routing = Routing(demand.replaced(rows))
-    routes = map(routing.route, demand.trip[found.pairs[["stop", "other_stop"]].to_numpy(np.int64)])
-    return routing.demand.plan([car for car, saving_m in routes if saving_m > -np.inf])
+    moved = demand.replaced(rows)
+    late = np.isinf([moved.length_m(moved.alone(trip)) for trip in range(len(demand))])
+    moved = demand.replaced(rows.mask(rows["person"].isin(demand.trips["person"][late]), demand.rows, axis=0))
+    cars = map(moved.car, demand.trip[found.pairs[["stop", "other_stop"]].to_numpy(int)])
+    return moved.plan([car for car in cars if car])
 
 
 def _diaries(demand: Demand) -> pd.DataFrame:
@@ -52,7 +50,7 @@ def _diaries(demand: Demand) -> pd.DataFrame:
 
     `leaves` and `arrives` are the rows of the trips' stops at each activity, or -1.
     """
-    trips = np.argsort(demand.rules.person, kind="stable")
+    trips = demand.trips["person"].argsort(kind="stable")
     first, last = demand.first[trips], demand.last[trips]
     origins, ends = (demand.rows.iloc[rows].reset_index(drop=True) for rows in (first, last))
     before, place = ends.shift(), ["person", "lon", "lat"]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ridekit.compare.demand import Car, Demand
-from ridekit.compare.routing import Routing
+from ridekit.compare.yardsticks import take_pairs
 from ridekit.cubes import shared_paths
 
 SIZE_M = 100  # the paper's
@@ -13,18 +13,17 @@ LEAST_WINDOW_S = 60  # the window is a cube's greatest duration too, and a cube 
 BLOCK = 100_000  # pairs whose tracks are held at once
 
 
-def share(routing: Routing) -> list[Car]:
-    demand, pairs = routing.demand, routing.saving_pairs
+def share(demand: Demand) -> list[Car]:
+    pairs = demand.saving_pairs
     window_s = max(demand.terms.max_wait_s, LEAST_WINDOW_S)
     overlap_m = np.zeros(len(pairs))
     for start in range(0, len(pairs), BLOCK):
-        block = pd.DataFrame(pairs[start : start + BLOCK]).rename(columns={"rider": "track_id", "driver": "other_id"})
+        block = pairs[start : start + BLOCK].rename(columns={"rider": "track_id", "driver": "other_id"})
         tracks = _tracks(demand, np.union1d(block["track_id"], block["other_id"]))
         found = shared_paths(tracks, size_m=SIZE_M, window_s=window_s, clock="dated")
-        found = found.astype({"track_id": np.int64, "other_id": np.int64})
+        found = found.astype({"track_id": int, "other_id": int})
         overlap_m[start : start + BLOCK] = block.merge(found, how="left")["length_m"].fillna(0).round()
-    longest_first = np.argsort(-overlap_m, kind="stable")
-    return routing.take_pairs(pairs[longest_first[: np.count_nonzero(overlap_m)]])
+    return take_pairs(demand, pairs.iloc[np.argsort(-overlap_m, kind="stable")[: np.count_nonzero(overlap_m)]])
 
 
 def _tracks(demand: Demand, trips: np.ndarray) -> pd.DataFrame:
@@ -37,4 +36,4 @@ def _tracks(demand: Demand, trips: np.ndarray) -> pd.DataFrame:
             seconds = at_s[stop] + np.interp(along_m, route.along_m, route.along_s)
             fixes.append(np.column_stack([np.full(len(along_m), trip), seconds, route.at(along_m=along_m)]))
     trip, seconds, lon, lat = np.concatenate(fixes).T
-    return pd.DataFrame({"track_id": trip.astype(np.int64), "time": demand.timestamps(seconds), "lon": lon, "lat": lat})
+    return pd.DataFrame({"track_id": trip.astype(int), "time": demand.timestamps(seconds), "lon": lon, "lat": lat})

@@ -1,16 +1,13 @@
 """SHAREK: each trip in turn asks the drivers on the road for their skyline, or else sets out as one of them."""
 
 import numpy as np
-import pandas as pd
 
-from ridekit.compare.demand import Car
-from ridekit.compare.routing import Routing
+from ridekit.compare.demand import Car, Demand
 from ridekit.sharek import Drivers
 
 
-def share(routing: Routing) -> list[Car]:
-    demand = routing.demand
-    suitable = pd.DataFrame(routing.saving_pairs).groupby("rider")["driver"].agg(set).to_dict()
+def share(demand: Demand) -> list[Car]:
+    suitable = demand.saving_pairs.groupby("rider")["driver"].agg(set).to_dict()
     drivers = Drivers(None, demand.network, speed_kph=None, price_per_km=1)
     cars = []
     for trip, elapsed_s in enumerate(np.diff(demand.leaves_s, prepend=0).tolist()):
@@ -24,7 +21,7 @@ def share(routing: Routing) -> list[Car]:
             offers = [driver for driver in by_price.tolist() if driver in suitable[trip]]
         if offers:
             drivers.remove(offers[0])
-            cars.append(routing.route([offers[0], trip])[0])
-        elif demand.may_drive[trip]:
+            cars.append(demand.car([offers[0], trip]))
+        elif demand.trips["may_drive"][trip]:
             drivers.register(trip, *ends)
     return cars
