@@ -1,4 +1,4 @@
-"""Where a `Query` gets its lengths, in millimetres: searches on the roads, or a table. Drivers are numbered."""
+"""Where a `Query` gets its lengths, in millimetres: searches on the roads, or a table. Drivers go by their row."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -6,49 +6,49 @@ from typing import Any
 import numpy as np
 
 from ridekit.checks import InputError
-from ridekit.city.bounds import Bound, chord_m
-from ridekit.sharek.kernels.grid import within
-from ridekit.sharek.kernels.searches import SETTLED, Expansion, Search, bidirectional, expand
-from ridekit.sharek.table import DriverTable
+from ridekit.city import Legs
+from ridekit.city.bounds import chord_m
+from ridekit.sharek.grid import Grid
+from ridekit.sharek.kernels.searches import Search, begin, bidirectional, expand
 
 KNOWN = ["straight_pickup", "straight_return", "driver_trip"]
 
 
 class Searched:
-    """Every length by road is a search of its own. The expansion counts as one search, however far it goes."""
+    """Every length by road is a search of its own. `legs` has the rider's two stops."""
 
-    def __init__(self, bound: Bound, workspace: list[Search], table: DriverTable, rider: np.ndarray) -> None:
-        self.bound, self.table = bound, table
-        self.out, self.back, self.spreading = workspace
-        self.origin, self.destination = rider
+    def __init__(self, legs: Legs, rows: np.ndarray, grid: Grid, searches: list[Search]) -> None:
+        self.bound, self.rows, self.grid = legs.least_mm, rows, grid
+        self.origin, self.destination = legs.stops
+        self.out, self.back, self.spreading = searches
         self.settled = 0
 
-    def within(self, radius_mm: int) -> np.ndarray:
-        return np.sort(within(self.table.grid, self.table.rows, self.origin["xyz"], self.bound.radius_m(radius_mm))[0])
-
-    def known(self, drivers: np.ndarray) -> np.ndarray:
-        """The lengths that take no search, in the order of `KNOWN`."""
-        rows = self.table.rows
-        pickups = chord_m(rows["here"]["xyz"][drivers], self.origin["xyz"])
-        returns = chord_m(rows["goal"]["xyz"][drivers], self.destination["xyz"])
-        return np.array([self.bound.least(pickups), self.bound.least(returns), rows["trip_mm"][drivers]], np.int64)
+    def near(self, radius_mm: int) -> np.ndarray:
+        """The rows of the drivers within a straight radius, and then each of their lengths in `KNOWN`: 4 x n."""
+        rows = self.grid.within(self.origin["xyz"], self.bound.radius_m(radius_mm))
+        pickups = self.bound.least(chord_m(self.grid.xyz[rows], self.origin["xyz"]))
+        returns = self.bound.least(chord_m(self.rows["goal"]["xyz"][rows], self.destination["xyz"]))
+        return np.array([rows, pickups, returns, self.rows["trip_mm"][rows]], int)
 
     def rider_trip(self) -> int:
         return self._search(self.origin, self.destination)
 
     def by_road(self, leg: str, driver: int) -> int:
-        row = self.table.rows[driver]
-        return (
-            self._search(row["here"], self.origin) if leg == "pickup" else self._search(self.destination, row["goal"])
-        )
+        if leg == "pickup":
+            return self._search(self.rows[driver]["here"], self.origin)
+        return self._search(self.destination, self.rows[driver]["goal"])
 
     def nearest_first(self, drivers: np.ndarray) -> Iterator[tuple[int, int]]:
         """The position in `drivers` of each in turn, with the pickup."""
-        expansion = Expansion.begin(self.spreading, self.origin, self.table.rows["here"][drivers])
+        search, stops = self.spreading, self.rows["here"][drivers]
+        met = np.zeros(len(drivers), bool)
+        doors = np.zeros(len(search.number), bool)
+        doors[search.number[stops["nodes"]]] = True
+        begin(search, self.origin["nodes"], self.origin["in_cost"])
         for _ in drivers:
-            position, pickup = expand(self.spreading, expansion)
-            self.settled += int(self.spreading.state[SETTLED])
-            self.spreading.state[SETTLED] = 0
+            position, pickup, settled = expand(search, self.origin, stops, met, doors)
+            met[position] = True
+            self.settled += settled
             yield position, pickup
 
     def _search(self, start: Any, end: Any) -> int:
@@ -62,14 +62,12 @@ class Given:
 
     settled = 0
 
-    def __init__(self, lengths: Mapping[str, np.ndarray], trip: int, present: Any = True) -> None:
-        self.lengths, self.trip, self.present = lengths, trip, present
+    def __init__(self, lengths: Mapping[str, np.ndarray], trip: int) -> None:
+        self.lengths, self.trip = lengths, trip
 
-    def within(self, radius_mm: int) -> np.ndarray:
-        return np.flatnonzero(self.present & (self.lengths["straight_pickup"] <= radius_mm))
-
-    def known(self, drivers: np.ndarray) -> np.ndarray:
-        return np.array([self.lengths[name][drivers] for name in KNOWN], np.int64)
+    def near(self, radius_mm: int) -> np.ndarray:
+        rows = np.flatnonzero(self.lengths["straight_pickup"] <= radius_mm)
+        return np.array([rows, *(self.lengths[name][rows] for name in KNOWN)], int)
 
     def rider_trip(self) -> int:
         return self.trip

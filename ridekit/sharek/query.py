@@ -9,9 +9,16 @@ import pandas as pd
 
 from ridekit.checks import InputError, check_range
 from ridekit.sharek.distances import KNOWN, Given, Searched
-from ridekit.sharek.tariff import NO_LIMIT, Tariff
 
 MM_A_KM = 1e6
+NO_LIMIT = 2**60
+ROUNDING = 1e-4  # so that an offer's own wait and price, given as limits, admit it
+
+
+def whole_limit(name: str, limit: float, units: float) -> int:
+    """A wait or a price in whole `units`, in which equal waits and equal prices are exactly equal."""
+    check_range(name, limit, 0)
+    return int(min(float(limit) * units + ROUNDING, NO_LIMIT))
 
 
 class Driver(NamedTuple):
@@ -51,10 +58,9 @@ class Query:
                 f"Driver {too_long.idxmax()!r} has a straight line longer than the way by road, so the pruning would "
                 "be wrong. Check that the columns are not swapped."
             )
-        source = Given(
-            dict(zip(names, np.rint(MM_A_KM * lengths[names].to_numpy(float).T))), round(MM_A_KM * rider_trip)
-        )
-        return cls(source, lengths.index.tolist(), *Tariff(MM_A_KM, 1).limits(max_pickup, max_price))
+        millimetres = {name: np.rint(MM_A_KM * lengths[name].to_numpy(float)) for name in names}
+        limits = whole_limit("max_pickup", max_pickup, MM_A_KM), whole_limit("max_price", max_price, MM_A_KM)
+        return cls(Given(millimetres, round(MM_A_KM * rider_trip)), lengths.index.tolist(), *limits)
 
     def everyone(self) -> list[Driver]:
         """All the drivers, in order of registration."""
@@ -62,9 +68,9 @@ class Query:
 
     def near(self, radius: float) -> list[Driver]:
         """The drivers within a straight `radius` of the rider: a range query on the grid of 32 x 32 cells."""
-        rows = self._source.within(round(radius * MM_A_KM))
-        lengths = (self._source.known(rows) / MM_A_KM).tolist()
-        return [Driver(row, self._ids[row], *km) for row, *km in zip(rows.tolist(), *lengths)]
+        found = self._source.near(round(radius * MM_A_KM))
+        lengths = (found[1:] / MM_A_KM).tolist()
+        return [Driver(row, self._ids[row], *km) for row, *km in zip(found[0].tolist(), *lengths)]
 
     @cached_property
     def rider_trip(self) -> float:

@@ -55,6 +55,10 @@ class Tariff:
         """The lowest and highest fare of a ride alone, whose travel times lie `spread_s` apart."""
         return self.flag_fall + self.per_km * length_m / 1000 + np.array([0, self.per_wait_s * spread_s])
 
+    def leg_cost(self, length_m: float, spread_s: float = 0) -> float:
+        """Equation 21: what those aboard pay together for a leg."""
+        return self.per_leg + self.per_km * length_m / 1000 + self.per_wait_s * spread_s
+
     def shares(
         self,
         stops: Sequence[Hashable],
@@ -83,13 +87,11 @@ class Tariff:
             else:
                 riding[trip] = sizes.get(trip, 1)
             for rider, people in riding.items():
-                paid[rider] += (self.per_leg + self.per_km * length_m / 1000) * people / sum(riding.values())
+                paid[rider] += self.leg_cost(length_m) * people / sum(riding.values())
         return paid
 
     def acceptance(self, fare: float, shared_fare: float) -> float:
         """Equation 20: the chance that a companion who pays `fare` agrees to share for `shared_fare`."""
-        check_range("fare", fare, 0)
-        check_range("shared_fare", shared_fare, 0)
         if shared_fare >= fare:
             return 0.0
         return min(self.acceptance_slope * (fare - shared_fare) / fare, 1.0)

@@ -26,7 +26,7 @@ class Grid:
     def __post_init__(self) -> None:
         as_points([(self.west, self.south), (self.east, self.north)], "The area")
         check_range("The grid's size", self.size, 1, MAX_SIZE, whole=True)
-        if self.west >= self.east or self.south >= self.north:
+        if min(self._degrees) <= 0:
             raise InputError(
                 f"The area ({self.west}, {self.south}, {self.east}, {self.north}) is empty. "
                 "Give west, south, east and north, in that order."
@@ -36,25 +36,20 @@ class Grid:
     def around(cls, points: Any, *, size: int = 76, margin_m: float = 100) -> "Grid":
         """The box that holds all `points`, with a margin on each side."""
         points = as_points(points)
-        if not len(points):
-            raise InputError("There are no points to lay a grid around. Give at least one, or the box itself.")
         margin = margin_m / np.array(Plane.around(points).scale)
-        west, south = np.maximum(points.min(axis=0) - margin, (-180, -90)).tolist()
-        east, north = np.minimum(points.max(axis=0) + margin, (180, 90)).tolist()
-        return cls(west, south, east, north, size)
+        return cls(*(points.min(axis=0) - margin).tolist(), *(points.max(axis=0) + margin).tolist(), size)  # type: ignore
 
     @cached_property
-    def segment_m(self) -> tuple[float, float]:
+    def segment_m(self) -> list[float]:
         """A segment's width and height."""
-        east_m, north_m = Plane(0, (self.south + self.north) / 2).scale
-        return (self.east - self.west) * east_m / self.size, (self.north - self.south) * north_m / self.size
+        return (np.multiply(self._degrees, Plane(0, (self.south + self.north) / 2).scale) / self.size).tolist()
 
     @cached_property
     def centres(self) -> np.ndarray:
         """The middle of every segment, as (lon, lat)."""
         row, column = np.divmod(np.arange(self.size**2), self.size)
         shares = (np.column_stack([column, row]) + 0.5) / self.size
-        return (self.west, self.south) + shares * (self.east - self.west, self.north - self.south)
+        return (self.west, self.south) + shares * self._degrees
 
     @cached_property
     def _centres_m(self) -> list[tuple[float, ...]]:
@@ -65,14 +60,19 @@ class Grid:
         column, row = segment
         return self._centres_m[row * self.size + column]
 
-    def columns_and_rows(self, points: np.ndarray) -> np.ndarray:
-        """Of each (lon, lat) point, 2 x n. Beyond the box they are below 0, or `size` and more."""
-        column = (points[:, 0] - self.west) / (self.east - self.west) * self.size
-        row = (points[:, 1] - self.south) / (self.north - self.south) * self.size
-        return np.floor([column, row])
+    def nearest_segments(self, points: Any) -> list[Any]:
+        """The (column, row) of each (lon, lat) point. The outermost segments take what lies beyond the box."""
+        return list(map(tuple, self._columns_and_rows(points).clip(0, self.size - 1).astype(int).tolist()))
 
     def segments(self, points: np.ndarray) -> np.ndarray:
         """The segment of each (lon, lat) point; -1 outside the box."""
-        column, row = self.columns_and_rows(points)
-        inside = (column >= 0) & (column < self.size) & (row >= 0) & (row < self.size)
-        return np.where(inside, row * self.size + column, -1).astype(np.int32)
+        cells = self._columns_and_rows(points)
+        inside = ((cells >= 0) & (cells < self.size)).all(axis=1)
+        return np.where(inside, cells @ (1, self.size), -1).astype(np.int32)
+
+    def _columns_and_rows(self, points: Any) -> np.ndarray:
+        return np.floor(np.subtract(points, (self.west, self.south)) / self._degrees * self.size)
+
+    @property
+    def _degrees(self) -> tuple[float, float]:
+        return self.east - self.west, self.north - self.south

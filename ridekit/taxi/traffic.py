@@ -1,5 +1,6 @@
 """The traffic layer: the lowest and highest travel time between every two segments (sections 4 and 5.1.1)."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -38,12 +39,13 @@ class TravelTimes:
     """
 
     def __init__(self, logs: Logs, *, max_trip_s: float = 3600, pairs: str = "runs") -> None:
-        _check_logs(logs)
+        if not isinstance(logs, Logs):
+            raise InputError("logs must be cleaned first: give rk.taxi.Logs(tracks, grid).")
         check_range("max_trip_s", max_trip_s, 1, LONGEST_S)
         self.grid = logs.grid
         self.low_s = np.full((self.grid.size**2,) * 2, LONGEST_S, np.uint16)
         self.high_s = np.zeros_like(self.low_s)
-        for cells, seconds in _trips(logs, *logs.paired(pairs), max_trip_s):
+        for cells, seconds in _trips(logs, pairs, max_trip_s):
             whole_s = np.maximum(seconds.round(), 1).astype(np.uint16)
             np.minimum.at(self.low_s.ravel(), cells, whole_s)
             np.maximum.at(self.high_s.ravel(), cells, whole_s)
@@ -86,34 +88,27 @@ def permutations(logs: Logs, *, pairs: str = "trajectory", cluster: int = 0, clu
 
     `pairs` is as for `TravelTimes`. The taxis are dealt into `clusters`, of which one is counted.
     """
-    _check_logs(logs)
-    check_range("clusters", clusters, 1, whole=True)
-    check_range("cluster", cluster, 0, clusters - 1, whole=True)
-    rows, edges = logs.paired(pairs)
-    ours = logs.taxi[rows[edges[:-1]]] % clusters == cluster
-    rows = rows[ours.repeat(np.diff(edges))]
-    sizes = np.diff(edges)[ours]
-    edges = np.append(0, sizes.cumsum())
+    rows, group = logs.paired(pairs)
+    ours = logs.taxi[rows] % clusters == cluster
     seen = np.zeros((logs.grid.size**2,) * 2, bool)
-    if pairs == "runs":
-        for cells, _ in _trips(logs, rows, edges, np.inf):
-            seen.ravel()[cells] = True
-    else:  # too many to form: a trip joins two segments if the first visit to one precedes the last to the other
-        for visits in np.split(logs.segment[rows], edges[1:-1]):
-            visited, first = np.unique(visits, return_index=True)
-            last = np.zeros(len(seen), np.int32)
-            np.maximum.at(last, visits, np.arange(len(visits), dtype=np.int32))
-            seen[visited] |= first.astype(np.int32)[:, None] < last
-        np.fill_diagonal(seen, False)
-    return Permutations(int((sizes * (sizes - 1) // 2).sum()), seen)
+    count = 0
+    for visits in np.split(logs.segment[rows[ours]], np.flatnonzero(np.diff(group[ours])) + 1):
+        count += math.comb(len(visits), 2)
+        # They are too many to form. A trip joins two segments if the first visit to one precedes the last to the other.
+        visited, first = np.unique(visits, return_index=True)
+        last = len(visits) - 1 - np.unique(visits[::-1], return_index=True)[1]
+        seen[visited[:, None], visited] |= first[:, None] < last
+    np.fill_diagonal(seen, False)
+    return Permutations(count, seen)
 
 
-def _trips(logs: Logs, rows: np.ndarray, edges: np.ndarray, max_s: float) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+def _trips(logs: Logs, pairs: str, max_s: float) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Batches of trips, as cells of the index and seconds: from each record to the next, the next but one, and on."""
+    rows, group = logs.paired(pairs)
     seconds, segment = logs.seconds[rows], logs.segment[rows]
-    group_end = edges[1:].repeat(np.diff(edges))
-    for first in range(0, len(rows), _CHUNK):
-        origin = destination = np.arange(first, min(first + _CHUNK, len(rows)))
+    group_end = np.searchsorted(group, group, "right")
+    for origin in np.array_split(np.arange(len(rows)), len(rows) // _CHUNK + 1):
+        destination = origin
         while len(origin):
             destination = destination + 1
             elapsed = seconds.take(destination, mode="clip") - seconds[origin]
@@ -122,8 +117,3 @@ def _trips(logs: Logs, rows: np.ndarray, edges: np.ndarray, max_s: float) -> Ite
             start, end = segment[origin], segment[destination]
             moved = start != end
             yield (start * logs.grid.size**2 + end)[moved], elapsed[paired][moved]
-
-
-def _check_logs(logs: Logs) -> None:
-    if not isinstance(logs, Logs):
-        raise InputError(f"logs is a {type(logs).__name__}. Clean the tracks first, with rk.taxi.Logs(tracks, grid).")

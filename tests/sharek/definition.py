@@ -2,6 +2,7 @@
 
 import numpy as np
 
+import ridekit as rk
 from tests.notebooks import method
 
 paper = method("sharek")
@@ -9,8 +10,13 @@ paper = method("sharek")
 
 def ends(drivers):
     """The ids of the registered drivers, where they are, and where they are going."""
-    rows = drivers._table.rows[drivers._table.rows["registered"]]
-    return list(drivers._table.row_of), drivers._traffic.stops(rows["here"]), drivers._traffic.stops(rows["goal"])
+    return drivers.table()["trip_id"].tolist(), *(stops(drivers.network, drivers._rows[end]) for end in ("here", "goal"))
+
+
+def stops(network, records):
+    if isinstance(network, rk.RoadNetwork):
+        return network.segments.at(records["segment"], records["fraction"])
+    return network.snap(records["point"])
 
 
 def whole(values):

@@ -28,7 +28,6 @@ PROGRESS = [
 
 class Roads(NamedTuple):
     streets: Streets
-    hierarchy: Hierarchy
     walk: Walk
     arc_step: np.ndarray
     length_shift: int
@@ -44,18 +43,16 @@ class Roads(NamedTuple):
         segment = np.searchsorted(streets.nodes @ (nodes, 1), np.minimum(tail, head) * nodes + np.maximum(tail, head))
         length_shift = SHIFT if network.weight == "length" else 0
         wait_shift = SHIFT - length_shift if timed else length_shift
-        return cls(streets, network.hierarchy, Walk.of(graph), 2 * segment + (tail > head), length_shift, wait_shift)
+        return cls(streets, Walk.of(graph), 2 * segment + (tail > head), length_shift, wait_shift)
 
 
 @leaf
-def drive(roads: Roads, drivers: np.ndarray, amount: float, arrived: np.ndarray) -> None:
+def drive(roads: Roads, hierarchy: Hierarchy, drivers: np.ndarray, amount: float, arrived: np.ndarray) -> None:
     """Move every driver on by `amount`, in the unit of waits, and flag those who arrive."""
     for row in range(len(drivers)):
         driver = drivers[row]
-        if not driver.registered:
-            continue
         if not driver.started:
-            _set_out(roads, driver)
+            _set_out(roads, hierarchy, driver)
         driver.into += amount
         if driver.into >= _half(driver.left, roads.wait_shift):
             arrived[row] = True
@@ -66,7 +63,7 @@ def drive(roads: Roads, drivers: np.ndarray, amount: float, arrived: np.ndarray)
         while driver.into >= _half(cost, roads.wait_shift):
             driver.into -= _half(cost, roads.wait_shift)
             driver.left -= cost
-            _turn(roads, driver, roads.streets.nodes[segment, 1 - way])
+            _turn(roads, hierarchy, driver, roads.streets.nodes[segment, 1 - way])
             segment, way = divmod(driver.step, 2)
             cost = roads.streets.cost[segment, way]
 
@@ -79,21 +76,21 @@ def drive(roads: Roads, drivers: np.ndarray, amount: float, arrived: np.ndarray)
 
 
 @leaf
-def _set_out(roads: Roads, driver: Any) -> None:
+def _set_out(roads: Roads, hierarchy: Hierarchy, driver: Any) -> None:
     """Choose the first step, and count the part of it that lies behind the driver as driven."""
     here, goal = driver.here, driver.goal
     driver.started = True
     driver.behind = NO_NODE
-    driver.left = road_cost(roads.hierarchy, here, goal)
+    driver.left = road_cost(hierarchy, here, goal)
     if not driver.left:
         return
     driver.on_last_step = direct_cost(here, goal) == driver.left
     if driver.on_last_step:
         way = int(goal.fraction < here.fraction)
     else:
-        way = int(here.out_cost[0] + cost_to_stop(roads.hierarchy, here.nodes[0], goal) == driver.left)
+        way = int(here.out_cost[0] + cost_to_stop(hierarchy, here.nodes[0], goal) == driver.left)
         if here.fraction == 1 - way or roads.streets.cost[here.segment, way] == NEVER:  # or at a stop-only node
-            _turn(roads, driver, here.nodes[1 - way])
+            _turn(roads, hierarchy, driver, here.nodes[1 - way])
             return
     driver.step = 2 * here.segment + way
     driver.left += here.in_cost[way]
@@ -102,8 +99,8 @@ def _set_out(roads: Roads, driver: Any) -> None:
 
 
 @inlined
-def _turn(roads: Roads, driver: Any, junction: int) -> None:
-    arc, node = next_arc(roads.hierarchy, roads.walk, driver.behind, junction, driver.goal, driver.left)
+def _turn(roads: Roads, hierarchy: Hierarchy, driver: Any, junction: int) -> None:
+    arc, node = next_arc(hierarchy, roads.walk, driver.behind, junction, driver.goal, driver.left)
     driver.behind = node
     driver.on_last_step = arc == ARRIVED
     if driver.on_last_step:
