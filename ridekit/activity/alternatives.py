@@ -1,20 +1,19 @@
 """The rough and fine space-time filters, which give the alternative trips (sections 3.2.3 and 3.3)."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
 
 from ridekit.activity.days import warn
 from ridekit.checks import InputError, did_you_mean
-from ridekit.city import Network, Stops, check_table
+from ridekit.city import Legs, check_table
 
 PlaceKinds = Mapping[str, str | Sequence[str]]
 
 TOLERANCE_S = 1e-6  # a trip that fills its window exactly must not fail on a rounding error
 MAX_TRIPS = 20_000_000
-CHAINS_AT_ONCE = 400
-COLUMNS = ["leg", "origin", "destination", "direct_s", "original", "dead_end"]
 
 
 def serving_places(errands: pd.Series, places: pd.DataFrame | None, place_kinds: PlaceKinds) -> pd.DataFrame:
@@ -45,53 +44,54 @@ def _folded(name: object) -> str:
     return str(name).casefold()
 
 
-def alternative_trips(legs: pd.DataFrame, offers: pd.DataFrame, sites: Stops, network: Network) -> pd.DataFrame:
+def alternative_trips(legs: pd.DataFrame, offers: pd.DataFrame, roads: Legs) -> pd.DataFrame:
     """Every way to travel each leg within its budget, in order of leg.
 
-    A leg's `origin` and `destination` are rows of `sites`. It may also end at the `offers` for its `errand`. A
-    `dead_end` can be reached in time, but leads to no whole day.
+    A leg runs from the site `origin` to the site `destination`, or to one of the `offers` for its `errand`. A trip is
+    also an arc from a `tail` to a `head`, each a site at one activity, so a choice of places is a path through each
+    chain. A `dead_end` can be reached in time, but lies on no such path.
     """
-    has_choice = legs["chain"].isin(legs.loc[legs["errand"].notna(), "chain"])
-    fixed = legs[~has_choice].reset_index(names="leg").assign(original=True, dead_end=False)
-    parts, free = [[fixed[column] for column in COLUMNS]], legs[has_choice]
-    for _, some in free.groupby(pd.factorize(free["chain"])[0] // CHAINS_AT_ONCE):
-        parts += _fine_filter(some, _rough_filter(some, offers, sites, network), sites, network)
-        if sum(len(part[0]) for part in parts) > MAX_TRIPS:
+    serving = offers.groupby("errand", sort=False)["site"].unique().to_dict()
+    parts = [np.zeros((3, 0), int)]
+    count = 0
+    for _, chain in groupby(legs.itertuples(), lambda leg: leg.chain):
+        for part in _filtered(list(chain), serving, roads):
+            parts.append(part)
+            count += part.shape[1]
+        if count > MAX_TRIPS:
             raise InputError(
                 f"There are over {MAX_TRIPS:,} alternative trips. Give fewer places or people, or a lower detour_rate."
             )
-    trips = pd.DataFrame(dict(zip(COLUMNS, map(np.concatenate, zip(*parts)))))
-    return trips.sort_values("leg", kind="stable", ignore_index=True)
+    leg, origin, destination = np.hstack(parts)
+    trips = pd.DataFrame({"leg": leg, "origin": origin, "destination": destination})
+    trips["length_m"], trips["direct_s"] = roads.pairs(origin, destination)
+    trips["original"] = (origin == legs["origin"].to_numpy()[leg]) & (
+        destination == legs["destination"].to_numpy()[leg]
+    )
+
+    chain = legs["chain"].to_numpy()
+    activity = leg + chain[leg]  # so that two chains have no node in common
+    tail, head = np.unique([activity << 32 | origin, activity + 1 << 32 | destination], return_inverse=True)[1]
+    alive = on_course = np.isin(head, head[trips["original"]])  # from a planned place, the day can go on as planned
+    for _ in range(np.bincount(chain).max(initial=0)):
+        alive = on_course | np.isin(head, tail[alive])
+    return trips.assign(tail=tail, head=head, dead_end=~alive)
 
 
-def _rough_filter(legs: pd.DataFrame, offers: pd.DataFrame, sites: Stops, network: Network) -> list:
-    """For each leg, the sites that could end it: its own, and those inside the prism of its whole chain."""
-    chains = legs.groupby("chain").agg({"origin": "first", "destination": "last", "budget_s": "sum"})
-    offers = offers[offers["errand"].isin(legs["errand"])]
-    wanted, errand = offers["site"].to_numpy(), offers["errand"].to_numpy()
-    out = network.durations(sites[chains["origin"]], sites[wanted])
-    back = network.durations(sites[wanted], sites[chains["destination"]])
-    inside = dict(zip(chains.index, out + back.T <= chains[["budget_s"]].to_numpy() + TOLERANCE_S))
-    return [
-        np.union1d(wanted[inside[leg.chain] & (errand == leg.errand)], leg.destination) for leg in legs.itertuples()
-    ]
-
-
-def _fine_filter(legs: pd.DataFrame, candidates: list, sites: Stops, network: Network) -> Iterator[list]:
-    """Equation 4 forwards along each chain, and then its dead ends backwards. It gives the `COLUMNS` of each leg."""
-    used = np.union1d(legs["origin"], np.concatenate(candidates))
-    seconds = network.durations(sites[used], sites[used])
-    chain: list[list] = []
-    for leg, choices, closes in zip(legs.itertuples(), candidates, ~legs["chain"].duplicated("last")):
-        reached = np.unique(chain[-1][2] if chain else leg.origin)
-        here, there = np.meshgrid(reached, choices, indexing="ij")
-        direct = seconds[np.searchsorted(used, here), np.searchsorted(used, there)]
-        original = (here == leg.origin) & (there == leg.destination)
-        fits = original | (direct <= leg.budget_s + TOLERANCE_S) & (here != there)
-        chain.append([np.full(fits.sum(), leg.Index), here[fits], there[fits], direct[fits], original[fits]])
-        alive = leg.destination
-        while closes and chain:
-            trips = chain.pop()
-            lives = np.isin(trips[2], alive)
-            alive = trips[1][lives]
-            yield [*trips, ~lives]
+def _filtered(chain: list, serving: dict, roads: Legs) -> Iterator[np.ndarray]:
+    """For each leg of a chain, the leg, origin and destination of its trips."""
+    start, end = chain[0].origin, chain[-1].destination
+    budget_s = sum(leg.budget_s for leg in chain)
+    reached = start
+    for leg in chain:
+        choices = leg.destination
+        if leg.errand in serving:  # the rough filter
+            sites = serving[leg.errand]
+            by_way_s = roads.pairs(start, sites)[1] + roads.pairs(sites, end)[1]
+            choices = np.union1d(choices, sites[by_way_s <= budget_s + TOLERANCE_S])
+        ways = np.reshape(np.meshgrid(leg.Index, reached, choices), (3, -1))
+        _, here, there = ways
+        fits = (roads.pairs(here, there)[1] <= leg.budget_s + TOLERANCE_S) & (here != there)  # equation 4
+        fits |= (here == leg.origin) & (there == leg.destination)
+        yield ways[:, fits]
+        reached = np.unique(there[fits])

@@ -19,6 +19,7 @@ def legs_of(visits: pd.DataFrame, carpool: bool) -> pd.DataFrame:
     origins = visits[visits["driven"]]
     chain = np.cumsum(origins["splitter"] != "") - 1
     legs = origins[["person_id", "stop", "direct_s"]].assign(chain=chain, seats=ANY_SEATS, party_size=1)
+    legs["person"] = pd.factorize(legs["person_id"])[0]
     if carpool and len(legs):
         named = origins.assign(trip_id=origins["person_id"].astype(str) + ", from stop " + origins["stop"].astype(str))
         trips = Trips.of(pd.concat([named.assign(stop=0), named.assign(stop=1)]))

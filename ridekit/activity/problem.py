@@ -20,6 +20,7 @@ from ridekit.checks import InputError, check_choice, check_range
 from ridekit.city import Network, Stops, lonlat
 
 OBJECTIVES = ["pairs", "distance", "pairs_then_distance"]
+ENDS = ["first", "second"]
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,7 +35,7 @@ class Problem:
     """Each way to travel a `leg`, from `origin` to `destination` (rows of `sites`): the paper's X."""
     rides: pd.DataFrame
     """Each pair of trips (`first` and `second`, rows of `trips`) that can share: the paper's U."""
-    sampled: np.ndarray
+    sampled: pd.DataFrame
     """The pairs of legs that have too many pairs of trips to try them all, so that `rides` may lack some of theirs."""
     offers: pd.DataFrame
     """The places that serve each `errand`, which is an activity that may move, and the `site` of each."""
@@ -57,7 +58,7 @@ class Problem:
             visits=self.visits[present].reset_index(drop=True),
             legs=_renumbered(self.legs, ["visit"], present),
             trips=_renumbered(part.trips, ["leg"], driving),
-            sampled=_renumbered(pd.DataFrame(self.sampled), [0, 1], driving).to_numpy(),
+            sampled=_renumbered(self.sampled, ENDS, driving),
         )
 
     def without_alternatives(self) -> "Problem":
@@ -73,24 +74,23 @@ class Problem:
         """Choose the places and the pairs. The options are those of `match`."""
         check_choice("objective", objective, OBJECTIVES)
         check_range("time_limit_s", time_limit_s, 0)
-        if objective != "pairs" and "length_m" not in self.trips:
-            raise InputError(f"objective is {objective!r}, but no trip has a length. Use prepare(..., lengths=True).")
         deadline = time.monotonic() + time_limit_s
         alive = self._with_trips(~self.trips["dead_end"].to_numpy())
         options = Options(self.legs, alive.trips, alive.rides)
-        choice, bound = most_pairs(options, self.sampled, -math.inf if objective == "distance" else deadline)
-        optimal, bound_km = objective == "distance" or choice.pairs == bound, None
-        if objective != "pairs":
+        choice, bound = most_pairs(options, self.sampled.to_numpy(), -math.inf if objective == "distance" else deadline)
+        optimal = objective == "distance" or choice.pairs == bound
+        bound_km = None if objective == "pairs" else 0.0
+        if objective != "pairs" and len(self.legs):
+            metres = alive.trips["length_m"].to_numpy(), alive.rides["saving"].to_numpy()
             like = None if objective == "distance" else choice
-            choice, bound_m, shortest = least_distance(options, alive.trips["length_m"].to_numpy(), deadline, like)
-            complete = not len(self.sampled)  # a ride that was not tried might save more
-            optimal = optimal and shortest and complete
-            bound_km = bound_m / 1000 if complete else 0.0
+            choice, bound_m, shortest = least_distance(options, *metres, deadline, like)
+            optimal = optimal and shortest and self.sampled.empty  # a ride that was not tried might save more
+            bound_km = bound_m / 1000 if self.sampled.empty else 0.0
         tables = timetable(alive, alive.trips.iloc[choice.trip], alive.rides.iloc[options.rides_of(choice)])
         return Plan(*tables, bound, optimal, bound_km, self)
 
     def _with_trips(self, kept: np.ndarray) -> "Problem":
-        rides = _renumbered(self.rides, ["first", "second"], kept)
+        rides = _renumbered(self.rides, ENDS, kept)
         return replace(self, trips=self.trips[kept].reset_index(drop=True), rides=rides)
 
 
@@ -127,7 +127,6 @@ def match(
         ``pairs`` is the paper's: as many as possible. ``distance`` minimises vehicle kilometres, and
         ``pairs_then_distance`` does so among the plans with the most pairs.
     """
-    options.setdefault("lengths", objective != "pairs")
     problem = prepare(diaries, places if alternatives else None, network, **options)
     return problem.solve(objective=objective, time_limit_s=time_limit_s)
 
@@ -143,7 +142,7 @@ def prepare(
     max_chain_s: float = math.inf,
     all_modes: bool = False,
     dead_ends: bool = False,
-    lengths: bool = False,
+    lengths: bool = True,
     max_wait_s: float | None = None,
     carpool: bool = False,
     clocks: bool = True,
@@ -167,7 +166,7 @@ def prepare(
     dead_ends
         Keep the trips that lead to no whole day, as the paper does. They change no plan.
     lengths
-        Also measure every trip and ride in metres. The objectives that count distance need it.
+        Makes no difference: every trip and ride is measured in metres.
     max_wait_s
         Replaces Algorithm 1 by the limits of a ride service. Each trip boards at most this long after its `depart_s`,
         rides at most ``1 + detour_rate`` times its direct time, and ends before the person's next trip begins.
@@ -197,14 +196,13 @@ def prepare(
     sites = network.snap(points)
     offers = offers.assign(site=site[len(visits) :]).drop_duplicates(["errand", "site"])
     legs["origin"], legs["destination"] = site[legs["visit"]], site[legs["visit"] + 1]
-    legs["errand"] = errand.where(errand.isin(offers["errand"])).iloc[legs["visit"] + 1].set_axis(legs.index)
+    legs["errand"] = errand.to_numpy()[legs["visit"] + 1]
 
-    trips = alternative_trips(legs, offers, sites, network)
+    roads = network.lookup(sites)
+    trips = alternative_trips(legs, offers, roads)
     if not dead_ends:
         trips = trips[~trips["dead_end"]].reset_index(drop=True)
     own_limit = math.inf if max_wait_s is None else (1 + detour_rate) * trips["direct_s"]
     trips["longest_s"] = np.minimum(trips["leg"].map(legs["budget_s"]), own_limit)
-    if lengths:
-        trips["length_m"] = network.leg_lengths(sites[trips["origin"]], sites[trips["destination"]])
-    rides, sampled = shared_rides(legs, trips, sites, network, carpool=carpool, clocks=clocks)
+    rides, sampled = shared_rides(legs, trips, roads, carpool=carpool, clocks=clocks)
     return Problem(visits, legs, trips, rides, sampled, offers, sites, network, max_wait_s)

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from ridekit.compiled import kernel
-from ridekit.optimize import greedy_matching, maximum_matching
+from ridekit.optimize import maximum_matching
 
 SWEEPS = 20
 PATIENCE = 12
@@ -25,101 +25,79 @@ class Choice(NamedTuple):
         return int((self.mate >= 0).sum()) // 2
 
 
-class Days(NamedTuple):
-    """The trips as arcs between nodes, each a site at one activity. A choice of places is a path through each chain."""
-
-    chains: np.ndarray
-    """The legs of chain `n` are ``chains[n]:chains[n + 1]``."""
-    first: np.ndarray
-    """The trips of leg `n` are ``first[n]:first[n + 1]``."""
-    tail: np.ndarray
-    head: np.ndarray
-
-
-class Graph(NamedTuple):
-    """The neighbours of node `n` are ``other[first[n]:first[n + 1]]``, ascending."""
-
-    first: np.ndarray
-    other: np.ndarray
-
-
-def graph(nodes: int, u: np.ndarray, v: np.ndarray) -> Graph:
-    matrix = sparse.csr_array((np.ones(2 * len(u), bool), (np.r_[u, v], np.r_[v, u])), (nodes, nodes))
-    return Graph(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32))
-
-
 class Options:
-    """The trips to choose from, and the rides between them."""
+    """The trips to choose from, none of them a dead end, and the rides between them."""
 
     def __init__(self, legs: pd.DataFrame, trips: pd.DataFrame, rides: pd.DataFrame) -> None:
-        self.legs = len(legs)
-        self.leg = trips["leg"].to_numpy()
-        self.chain = pd.factorize(legs["chain"])[0][self.leg]
-        self.original = np.flatnonzero(trips["original"])
+        self.arcs = trips[["leg", "tail", "head"]].to_numpy().T.copy()
+        self.leg, self.tail, self.head = self.arcs
+        self.chains = np.flatnonzero(np.diff(legs["chain"].to_numpy()[self.leg], prepend=-1, append=-1))
+        """The trips of chain `n` are ``chains[n]:chains[n + 1]``."""
         self.rides = rides[["first", "second"]].to_numpy().T
-        self.saving = rides["saving"].to_numpy()
-        activity = self.leg + self.chain  # two chains have no node in common
-        ends = [activity << 32 | trips["origin"], activity + 1 << 32 | trips["destination"]]
-        tail, head = np.unique(ends, return_inverse=True)[1].reshape(2, -1)
-        chains = np.append(np.flatnonzero(~legs["chain"].duplicated()), self.legs)
-        self.days = Days(chains, np.searchsorted(self.leg, np.arange(self.legs + 1)), tail, head)
-        self.partners = graph(len(trips), *self.rides)
-        self.neighbours = graph(self.legs, *self.leg[self.rides])
+        self.ends = self.leg[self.rides]
+        """The two legs of each ride."""
+        self.planned = Choice(np.flatnonzero(trips["original"]), np.full(len(legs), -1))
+        self.partners = self._graph(self.rides)
         self.random = np.random.default_rng(0).random
 
     def open_rides(self, trip: np.ndarray) -> np.ndarray:
-        """The rides between the given trips, with the largest saving first."""
+        """The rides between the given trips."""
         taken = np.zeros(len(self.leg), bool)
         taken[trip] = True
-        rides = np.flatnonzero(taken[self.rides[0]] & taken[self.rides[1]])
-        return rides[np.argsort(-self.saving[rides], kind="stable")]
+        return np.flatnonzero(taken[self.rides].all(axis=0))
 
     def rides_of(self, choice: Choice) -> np.ndarray:
         rides = self.open_rides(choice.trip)
-        u, v = self.leg[self.rides[:, rides]]
+        u, v = self.ends[:, rides]
         return rides[choice.mate[u] == v]
 
-    def sharing(self, trip: np.ndarray, rides: np.ndarray) -> Choice:
-        """The given trips, with each of the `rides` in turn whose legs are both still free."""
-        return Choice(trip, greedy_matching(np.full(self.legs, -1), *self.leg[self.rides[:, rides]]))
-
-    def alone(self, trip: np.ndarray) -> Choice:
-        return Choice(trip, np.full(self.legs, -1))
-
-    def paired(self, choice: Choice) -> Choice:
-        """The most pairs among a choice's trips, grown from its own."""
-        return Choice(
-            choice.trip, maximum_matching(choice.mate, *self.leg[self.rides[:, self.open_rides(choice.trip)]])
-        )
-
-    def improved(self, best: Choice, goal: int, deadline: float) -> Choice:
+    def improved(self, choice: Choice, goal: int, deadline: float) -> Choice:
         """Search until the pairs reach `goal`, `PATIENCE` rounds add none, or the `deadline` passes."""
-        choice, idle = best, 0
+        best = choice = self._paired(choice)
+        idle = 0
         while best.pairs < goal and idle < PATIENCE and time.monotonic() < deadline:
-            choice = self.paired(self._swept(choice, self.neighbours))
+            choice = self._paired(self._swept(choice, self.partners))
             idle += 1
             if choice.pairs > best.pairs:
                 best, idle = choice, 0
         return best
 
-    def suited(self, hoped: Choice, score: np.ndarray | None = None) -> Choice:
+    def suited(self, hoped: Choice, score: np.ndarray | float = 0) -> Choice:
         """Places that suit as many of the `hoped` pairs as can be, and then have a high `score`, if that is tiny."""
-        legs = np.flatnonzero(hoped.mate >= 0)
-        return self._swept(self.alone(hoped.trip), graph(self.legs, legs, hoped.mate[legs]), score)
+        u, v = self.ends
+        return self._swept(hoped, self._graph(self.rides[:, hoped.mate[u] == v]), score)
 
-    def _swept(self, choice: Choice, neighbours: Graph, score: np.ndarray | None = None) -> Choice:
-        choice = Choice(choice.trip.copy(), choice.mate.copy())
-        for _ in range(SWEEPS if score is None else 3):
-            scores = 0.05 * self.random(len(self.leg)) if score is None else score
-            sweep(self.days, neighbours, self.partners, scores, 0.2 * self.random(len(neighbours.other)), *choice)
-        return choice
+    def _paired(self, choice: Choice) -> Choice:
+        """The most pairs among a choice's trips, grown from its own."""
+        return Choice(choice.trip, maximum_matching(choice.mate, *self.ends[:, self.open_rides(choice.trip)]))
+
+    def _graph(self, rides: np.ndarray) -> sparse.csr_array:
+        both_ways = np.c_[rides, rides[::-1]]
+        return sparse.csr_array((np.ones(rides.size, bool), tuple(both_ways)), (len(self.leg),) * 2)
+
+    def _swept(self, choice: Choice, partners: sparse.csr_array, score: np.ndarray | float = 0) -> Choice:
+        trip, mate = np.array(choice)
+        for _ in range(SWEEPS):
+            scores = score + 1e-6 * self.random(len(self.leg))  # breaks ties
+            sweep(
+                self.chains,
+                self.arcs,
+                partners.indptr,
+                partners.indices,
+                scores,
+                0.2 * self.random(len(trip)),
+                trip,
+                mate,
+            )
+        return Choice(trip, mate)
 
 
 @kernel
 def sweep(
-    days: Days,
-    neighbours: Graph,
-    partners: Graph,
+    chains: np.ndarray,
+    arcs: np.ndarray,
+    first: np.ndarray,
+    partners: np.ndarray,
     score: np.ndarray,
     luck: np.ndarray,
     trip: np.ndarray,
@@ -127,35 +105,34 @@ def sweep(
 ) -> None:
     """Each chain in turn leaves its partners, and takes the path with the highest `score` plus appeal.
 
-    A trip appeals if it can share with a neighbour's. A free neighbour gains a pair. Taking someone else's gains none,
-    but moves the vacancy to where it may fill, and so has only the appeal of its `luck`.
+    Trip `n` appeals if one of ``partners[first[n]:first[n + 1]]`` is taken. A free leg gains a pair. Taking someone
+    else's gains none, but moves the vacancy to where it may fill, and so has only the appeal of that leg's `luck`.
     """
-    appeal, wanted = np.zeros(len(score)), np.full(len(score), -1)
-    reached, best_into = np.zeros(2 * len(score)), np.full(2 * len(score), -1)
-    for chain in range(len(days.chains) - 1):
-        low, high = days.chains[chain], days.chains[chain + 1]
-        for leg in range(low, high):
-            if mate[leg] >= 0:
-                mate[mate[leg]] = mate[leg] = -1
-        for leg in range(low, high):
-            for edge in range(neighbours.first[leg], neighbours.first[leg + 1]):
-                other = neighbours.other[edge]
-                worth = luck[edge] + (mate[other] < 0)
-                suiting = partners.other[partners.first[trip[other]] : partners.first[trip[other] + 1]]
-                for option in suiting[np.searchsorted(suiting, days.first[leg]) :]:
-                    if option >= days.first[leg + 1]:
-                        break
-                    if worth > appeal[option]:
-                        appeal[option], wanted[option] = worth, other
-        for option in range(days.first[low], days.first[high]):
-            node, total = days.head[option], reached[days.tail[option]] + score[option] + appeal[option]
+    leg, tail, head = arcs[0], arcs[1], arcs[2]
+    wanted = np.full(len(leg), -1)
+    reached = np.zeros(head[-1] + 1 if len(head) else 0)
+    best_into = np.full(len(reached), -1)
+    for low, high in zip(chains, chains[1:]):
+        for own in range(leg[low], leg[high - 1] + 1):
+            if mate[own] >= 0:
+                mate[mate[own]] = mate[own] = -1
+        for option in range(low, high):
+            appeal = 0.0
+            for partner in partners[first[option] : first[option + 1]]:
+                other = leg[partner]
+                if trip[other] == partner:
+                    worth = luck[other] + (mate[other] < 0)
+                    if worth > appeal:
+                        appeal, wanted[option] = worth, other
+            node, total = head[option], reached[tail[option]] + score[option] + appeal
             if best_into[node] < 0 or total > reached[node]:
                 best_into[node], reached[node] = option, total
-        node = days.head[days.first[high] - 1]
-        for leg in range(high - 1, low - 1, -1):
-            trip[leg] = best_into[node]
-            node, other = days.tail[trip[leg]], wanted[trip[leg]]
+        option = best_into[head[high - 1]]
+        while option >= 0:
+            own, other = leg[option], wanted[option]
+            trip[own] = option
             if other >= 0:
                 if mate[other] >= 0:
                     mate[mate[other]] = -1
-                mate[leg], mate[other] = other, leg
+                mate[own], mate[other] = other, own
+            option = best_into[tail[option]]
