@@ -1,6 +1,6 @@
 """What the reader of an explorer may choose, beside the values of a slider."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 from ridekit.checks import InputError
@@ -14,28 +14,24 @@ class Place:
         self.start = tuple(as_points(point, "A Place")[0].tolist())
 
 
-class Pick:
+class Pick(list[Any]):
     """One of `options`, at first the first: chosen from a list, or by a click on a point drawn with it in `ids`.
 
     A click goes to the first `Pick` that has that option.
     """
 
     def __init__(self, options: Iterable[Any]) -> None:
-        self.options = list(dict.fromkeys(options))
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter(self.options)
+        super().__init__(dict.fromkeys(options))
 
 
-def first_values(choices: Mapping[str, Any]) -> dict[str, Any]:
+def first_values(choices: dict[str, Any]) -> dict[str, Any]:
     """Where each choice starts. A slider starts in the middle."""
     values = {}
     for name, choice in choices.items():
         if isinstance(choice, Place):
             values[name] = choice.start
-            continue
-        options = list(choice)
-        if not options:
+        elif options := list(choice):
+            values[name] = options[0 if isinstance(choice, Pick) else len(options) // 2]
+        else:
             raise InputError(f"{name} has no options, so there is nothing to explore. Give it at least one.")
-        values[name] = options[0 if isinstance(choice, Pick) else len(options) // 2]
     return values

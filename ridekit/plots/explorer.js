@@ -30,23 +30,23 @@ async function mount(model, box) {
   const failed = (error) => (note.textContent = `The explorer failed (${error}). Run this cell again.`);
   try {
     const mailbox = await model.widget_manager.get_model(model.get("mailbox"));
-    const send = (message) => mailbox.send(message);
     let viewer, controls;
+    const send = (message) => mailbox.send({ ...message, view: viewer?.view ?? null });
     const act = async (message) => {
       if (message.script) globalThis.ridekitViewer ??= loadViewer(message.script);
       viewer ??= new (await globalThis.ridekitViewer)(box, send);
       controls ??= message.controls.map((control) => addControl(bar, control, send));
       message.controls.forEach((control, number) => controls[number](control.chosen));
-      if (message.ground) await viewer.lay(JSON.parse(message.ground));
+      if (message.layers) await viewer.lay(JSON.parse(message.layers));
       if (message.figure) await viewer.show(JSON.parse(message.figure));
-      note.textContent = message.note;
+      note.textContent = message.note ?? "";
       // The still picture and its hint are what a saved notebook keeps.
       box.querySelector("p")?.remove();
       box.closest(".jp-OutputArea-child")?.previousElementSibling?.style.setProperty("display", "none");
     };
     let turn = Promise.resolve();
     mailbox.on("msg:custom", (message) => (turn = turn.then(() => act(message)).catch(failed)));
-    send({ hello: true, has_script: "ridekitViewer" in globalThis });
+    send({ hello: true, needs_script: !globalThis.ridekitViewer });
   } catch (error) {
     failed(error);
   }

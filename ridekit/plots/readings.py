@@ -2,17 +2,21 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
+from plotly.graph_objects import Figure
+from plotly.subplots import make_subplots
 
-from ridekit.plots.charts import legend_once
-from ridekit.plots.maps import plain_text
+from ridekit.plots.charts import add_marks, add_paper, plain_text
 from ridekit.plots.style import GREY, INK, PALETTE, TEMPLATE, WIDTH
 
 LOOKS = {"reproduced": (PALETTE[0], "circle"), "differs": (PALETTE[1], "diamond"), "untested": (GREY, "square")}
+TICKS = {
+    "share": {"tickformat": ".3~%"},
+    "yes/no": {"tickvals": [0, 1], "ticktext": ["no", "yes"], "range": [-0.3, 1.3]},
+}
 # Heights in pixels.
 TITLE, HEADING, RESULTS, GAP, OPTION, FOOT = 44, 40, 110, 8, 16, 64
 
@@ -28,105 +32,105 @@ class Panel(NamedTuple):
     hindsight: Mapping[str, Sequence[str]]
 
 
-def readings_chart(title: str, panels: Sequence[Panel]) -> go.Figure:
+def readings_chart(title: str, panels: Sequence[Panel]) -> Figure:
     """The panels one below another."""
-    grids = [OPTION * len(_grid_rows(panel)) for panel in panels]
-    total = sum(grids) + len(panels) * (HEADING + RESULTS + GAP)
-    figure = go.Figure(layout={"template": TEMPLATE, "title": title, "width": WIDTH, "height": TITLE + total + FOOT})
-    figure.update_layout(margin={"t": TITLE, "b": FOOT})
-    edges = 1 - np.cumsum([(HEADING, RESULTS, GAP, grid) for grid in grids]).reshape(-1, 4) / total
-    for number, (panel, (top, results_end, grid_top, bottom)) in enumerate(zip(panels, edges.clip(0))):
-        _draw_results(figure, panel, _add_axes(figure, panel, 2 * number + 1, results_end, top))
-        _draw_choices(figure, panel, _add_axes(figure, panel, 2 * number + 2, bottom, grid_top))
-        heading = {"text": _heading(panel), "xanchor": "right", "yanchor": "bottom", "yshift": 4, "showarrow": False}
-        figure.add_annotation(x=1, y=top, xref="paper", yref="paper", font_size=12, **heading)
+    heights = [px for panel in panels for px in (HEADING, RESULTS, GAP, OPTION * int(panel.options.nunique().sum()))]
+    figure = make_subplots(
+        len(heights), specs=[[None], [{}]] * 2 * len(panels), row_heights=heights, vertical_spacing=0
+    )
+    figure.update_layout(
+        template=TEMPLATE, title=title, width=WIDTH, height=TITLE + sum(heights) + FOOT, margin_t=TITLE, margin_b=FOOT
+    )
+    for number, panel in enumerate(panels):
+        _draw(figure, panel, 2 * number + 1)
     note = "A column a reading. Bold: the default."
     if any(panel.hindsight for panel in panels):
         note += " †: tried only after seeing results."
-    place = {"xref": "paper", "yref": "paper", "xanchor": "right", "yanchor": "top", "yshift": -6}
-    return figure.add_annotation(x=1, y=0, text=note, showarrow=False, font_size=12, **place)
+    _add_note(figure, note, y=0, yanchor="top", yshift=-6)
+    return figure.update_xaxes(visible=False).update_yaxes(tickfont_size=12)
 
 
 def holds_under(results: pd.DataFrame) -> str:
     """Such as ``6 of 16 (7 undecided)``, of the readings that have a value. Nothing if none has a verdict."""
-    verdicts = results["verdict"][results["ours"].notna()]
-    undecided = (verdicts == "untested").sum()
+    verdicts = list(results.dropna(subset="ours").verdict)
+    undecided = verdicts.count("untested")
     if undecided == len(verdicts):
         return ""
-    counted = f"{(verdicts == 'reproduced').sum()} of {len(verdicts)}"
+    counted = f"{verdicts.count('reproduced')} of {len(verdicts)}"
     return f"{counted} ({undecided} undecided)" if undecided else counted
 
 
-def _heading(panel: Panel) -> str:
-    heading = f"<b>{plain_text([panel.claim])[0]}</b>"
-    holds = holds_under(panel.results)
-    return f"{heading}: holds under {holds}" if holds else heading
-
-
-def _places(panel: Panel) -> pd.Series:
-    """Each reading's column, from the least result to the greatest. One with no result has none."""
-    return panel.results.ours.rank(method="first")
-
-
-def _add_axes(figure: go.Figure, panel: Panel, number: int, bottom: float, top: float) -> dict[str, str]:
-    suffix = str(number) if number > 1 else ""
-    x = {"anchor": f"y{suffix}", "visible": False, "range": [0.3, panel.results.ours.count() + 0.7]}
-    figure.update_layout({f"xaxis{suffix}": x, f"yaxis{suffix}": {"anchor": f"x{suffix}", "domain": [bottom, top]}})
-    return {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
-
-
-def _draw_results(figure: go.Figure, panel: Panel, axes: dict[str, str]) -> None:
-    places, values = _places(panel), np.r_[panel.results.ours.dropna(), panel.paper]
-    axis = figure.layout[axes["yaxis"].replace("y", "yaxis")].update(tickfont_size=12)
-    if panel.unit == "share":
-        axis.update(tickformat=".3~%")
-    elif panel.unit == "yes/no":
-        axis.update(tickvals=[0, 1], ticktext=["no", "yes"], range=[-0.3, 1.3])
-    else:
-        axis.update(ticksuffix=f" {panel.unit}".rstrip())
-    if values.min() > 0 and values.max() > 50 * values.min():
-        axis.update(type="log", exponentformat="power", dtick=math.ceil(math.log10(values.max() / values.min()) / 5))
-    paper = {"x": [0, len(places) + 1], "y": [panel.paper] * 2, "line": {"color": INK, "dash": "dash", "width": 1}}
-    figure.add_scatter(**paper, mode="lines", **legend_once(figure, "paper"), **axes)
-    hover = panel.options.apply(lambda row: "<br>".join(plain_text(f"{k}: {v}" for k, v in row.items())), axis=1)
-    for verdict, rows in panel.results[places.notna()].groupby("verdict"):
+def _draw(figure: Figure, panel: Panel, col: int) -> None:
+    """The results go on the axes `col`, and the grid on the next. A reading with no result has no column."""
+    results = panel.results[["ours", "low", "high", "verdict"]].assign(x=panel.results.ours.rank(method="first"))
+    results["about"] = ["\n".join(map("{}: {}".format, row.index, row)) for _, row in panel.options.iterrows()]
+    grid = panel.options.apply(_labels, hindsight=panel.hindsight).melt(ignore_index=False).join(results)
+    columns = [0.3, results.ours.count() + 0.7]
+    add_paper(figure, columns, [panel.paper] * 2, col=col, mode="lines")
+    for verdict, rows in results.dropna(subset="ours").groupby("verdict"):
+        color, symbol = LOOKS[verdict]
+        look = {"color": color, "marker_symbol": symbol, "size": np.clip(450 / len(results), 3, 9)}
         bars = {"array": rows.high - rows.ours, "arrayminus": rows.ours - rows.low, "width": 0, "thickness": 1}
-        points = {"x": places[rows.index], "y": rows.ours, "hovertext": hover[rows.index], "hoverinfo": "y+text"}
-        points["error_y"] = bars if rows.low.notna().any() else None
-        figure.add_scatter(**points, **_markers(panel, verdict), **legend_once(figure, verdict), **axes)
-    ring = {"symbol": "circle-open", "size": 17, "color": INK}
-    default = {"x": places[:1], "y": panel.results.ours[:1], "hoverinfo": "skip"}
-    figure.add_scatter(**default, mode="markers", marker=ring, **legend_once(figure, "default reading"), **axes)
+        bars["visible"] = bool(rows.low.count())
+        add_marks(
+            figure, rows.x, rows.ours, verdict, col=col, hover=rows.about, hoverinfo="y+text", error_y=bars, **look
+        )
+        chosen = grid[grid.verdict == verdict]
+        add_marks(figure, chosen.x, chosen.value, col=col + 1, hoverinfo="skip", **look)
+    add_marks(
+        figure,
+        results.x[:1],
+        results.ours[:1],
+        "default reading",
+        col=col,
+        color=INK,
+        size=17,
+        marker_symbol="circle-open",
+        hoverinfo="skip",
+    )
+
+    figure.update_layout({f"xaxis{col}_range": columns, f"xaxis{col + 1}_range": columns})
+    axis = figure.layout[f"yaxis{col}"].update(TICKS.get(panel.unit, {"ticksuffix": f" {panel.unit}"}))
+    values = np.r_[results.ours.dropna(), panel.paper]
+    if 0 < 50 * min(values) < max(values):
+        axis.update(type="log", exponentformat="power", dtick=math.ceil(np.ptp(np.log10(values)) / 5))
+    holds = holds_under(results)
+    heading = f"<b>{plain_text(panel.claim)}</b>" + (holds and f": holds under {holds}")
+    _add_note(figure, heading, y=axis.domain[1], yanchor="bottom", yshift=4)
+
+    labels = list(grid.value.unique())
+    figure.layout[f"yaxis{col + 1}"].update(
+        type="category",
+        categoryarray=labels,
+        range=[len(labels) - 0.5, -0.5],
+        dtick=1,
+        ticks="",
+        showline=False,
+        showgrid=False,
+    )
+    counts = panel.options.nunique()
+    for count, end in zip(counts[::2], counts.cumsum()[::2] - 0.5):
+        figure.add_shape(
+            x0=0,
+            x1=1,
+            y0=end - count,
+            y1=end,
+            xref="paper",
+            yref=f"y{col + 1}",
+            fillcolor="#F2F2F2",
+            line_width=0,
+            layer="below",
+        )
 
 
-def _grid_rows(panel: Panel) -> list[tuple[str, str]]:
-    return [(choice, option) for choice in panel.options for option in panel.options[choice].unique()]
+def _labels(options: pd.Series, hindsight: Mapping[Any, Sequence[str]]) -> pd.Series:
+    """One choice's option in each reading, as the grid names it."""
+    labels = (f"{options.name}: ".replace("_", " ") + options.astype(str)).map(plain_text)
+    labels[options.isin(hindsight.get(options.name, []))] += " †"
+    return labels.mask(options == options.iloc[0], "<b>" + labels + "</b>")
 
 
-def _draw_choices(figure: go.Figure, panel: Panel, axes: dict[str, str]) -> None:
-    grid, places = _grid_rows(panel), _places(panel)
-    labels = [_label(panel, choice, option) for choice, option in grid]
-    ticks = {"tickvals": list(range(len(grid))), "ticktext": labels, "tickfont_size": 12, "ticks": ""}
-    axis = figure.layout[axes["yaxis"].replace("y", "yaxis")]
-    axis.update(**ticks, range=[len(grid) - 0.5, -0.5], showline=False, showgrid=False)
-    for choice in panel.options.columns[::2]:
-        own = [row for row, (name, _) in enumerate(grid) if name == choice]
-        band = {"x0": 0, "x1": 1, "y0": own[0] - 0.5, "y1": own[-1] + 0.5, "fillcolor": "#F2F2F2", "line_width": 0}
-        figure.add_shape(**band, xref="paper", yref=axes["yaxis"], layer="below")
-    for verdict, rows in panel.results.verdict.groupby(panel.results.verdict).groups.items():
-        x = places[rows].repeat(panel.options.shape[1])
-        y = [grid.index(pair) for row in rows for pair in panel.options.loc[row].items()]
-        figure.add_scatter(x=x, y=y, **_markers(panel, verdict), showlegend=False, hoverinfo="skip", **axes)
-
-
-def _label(panel: Panel, choice: str, option: str) -> str:
-    (text,) = plain_text([f"{choice.replace('_', ' ')}: {option}"])
-    if option in panel.hindsight.get(choice, ()):
-        text += " †"
-    return f"<b>{text}</b>" if option == panel.options[choice].iloc[0] else text
-
-
-def _markers(panel: Panel, verdict: str) -> dict[str, object]:
-    color, symbol = LOOKS[verdict]
-    size = min(max(450 / len(panel.results.ours), 3), 9)
-    return {"mode": "markers", "marker": {"color": color, "symbol": symbol, "size": size}}
+def _add_note(figure: Figure, text: str, **place: Any) -> None:
+    figure.add_annotation(
+        place, text=text, x=1, xref="paper", yref="paper", xanchor="right", showarrow=False, font_size=12
+    )

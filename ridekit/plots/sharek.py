@@ -1,23 +1,23 @@
 """SHAREK's pictures: panels of a measure over riders, and one query as a map and as a skyline."""
 
-from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
+from plotly.graph_objects import Figure
 
-from ridekit.city import Network, Plane, haversine_m, lonlat
-from ridekit.plots.charts import add_paper, add_series, chart, panels
-from ridekit.plots.maps import add_circle, add_lines, add_points, add_trip, base_map, plain_text
+from ridekit.city import Network, Plane, lonlat
+from ridekit.plots.charts import LOG_SCALE, add_marks, add_paper, add_spread, chart, panels
+from ridekit.plots.maps import add_circle, add_lines, add_points, add_trip, base_map
 from ridekit.plots.style import COLORS, GREY, INK, PALETTE
 
-LINE_COLORS = {
+OURS = COLORS["sharek"]
+LINE_COLORS: dict[Any, str] = {
     "phase I": PALETTE[5],
     "phase II": PALETTE[4],
     "phase III": PALETTE[2],
-    "answer": COLORS["sharek"],
-    "SHAREK": COLORS["sharek"],
+    "answer": OURS,
+    "SHAREK": OURS,
     "No-Skyline": PALETTE[0],
     "ETP+ECP+SP": PALETTE[4],
     "ETP+SP (estimated)": PALETTE[5],
@@ -26,92 +26,90 @@ LINE_COLORS = {
 
 
 def rider_panels(
-    title: str, records: pd.DataFrame, value: str, *, axes: Mapping[str, str], y: str, columns: int, log_y: bool
-) -> go.Figure:
+    title: str, records: pd.DataFrame, value: str, *, axes: dict[str, str], y: str, columns: int, log_y: bool
+) -> Figure:
     """The mean of `value`, over a band from the 10th to the 90th percentile of the riders.
 
     `records` has a row for each rider and `panel`, `x` and `line`; `axes` gives each panel's x title.
     """
-    figure = panels(title, list(axes), x=list(axes.values()), y=y, columns=columns, log_y=log_y)
-    for (panel, line), rows in records.groupby(["panel", "line"], sort=False):
-        riders, (row, column) = rows.groupby("x")[value], divmod(list(axes).index(str(panel)), columns)
-        low, high = riders.quantile(0.1), riders.quantile(0.9)
-        style: dict[str, Any] = {"color": LINE_COLORS[str(line)], "row": row + 1, "col": column + 1}
-        add_series(figure, low.index, riders.mean(), str(line), low=low, high=high, **style)
-    return figure.update_yaxes(matches="y", tickformat=",~r") if log_y else figure
+    figure = panels(title, [*axes], x=[*axes.values()], y=y, columns=columns)
+    for (panel, line), values in records.set_index("x").groupby(["panel", "line"], sort=False)[value]:
+        add_spread(figure, values, line, trim=0.1, color=LINE_COLORS[line], col=[*axes].index(panel) + 1)
+    return figure.update_yaxes(LOG_SCALE, matches="y", tickformat=",~r") if log_y else figure
 
 
-def pruning_chart(
-    title: str, riders: pd.DataFrame, paper: Mapping[str, float], *, axes: Mapping[str, str]
-) -> go.Figure:
+def pruning_chart(title: str, riders: pd.DataFrame, paper: dict[str, float], *, axes: dict[str, str]) -> Figure:
     """Figure 10, with the first phase in a row of its own. `riders` has `panel`, `x` and each phase's share."""
-    first, *_ = paper
-    shares = riders.melt(["panel", "x"], list(paper), "line", "share")
-    shares["panel"] += np.where(shares["line"] == first, " phase I", " phases II and III")
-    six = {f"{panel} {part}": x for part in ("phase I", "phases II and III") for panel, x in axes.items()}
-    figure = rider_panels(title, shares, "share", y="share of the fleet", axes=six, columns=3, log_y=False)
-    for col, panel in enumerate(axes, 1):
-        ends = riders["x"][riders["panel"] == panel].agg(["min", "max"])
-        for phase, share in paper.items():
-            place: dict[str, Any] = {"row": 1 if phase == first else 2, "col": col}
-            add_paper(figure, ends, [share] * 2, color=LINE_COLORS[phase], showlegend=False, **place)
-    return add_paper(figure, np.full(1, np.nan), np.full(1, np.nan), col=1).update_yaxes(tickformat=".0%")
+    heads = [f"{panel} {part}" for part in ("phase I", "phases II and III") for panel in axes]
+    figure = panels(title, heads, x=[*axes.values()] * 2, y="share of the fleet", columns=3)
+    for first_col, (phase, share) in zip([1, 4, 4], paper.items()):
+        for col, (_, values) in enumerate(riders.set_index("x").groupby("panel")[phase], first_col):
+            add_spread(figure, values, phase, trim=0.1, color=LINE_COLORS[phase], col=col)
+            add_paper(
+                figure,
+                [min(values.index), max(values.index)],
+                [share] * 2,
+                color=LINE_COLORS[phase],
+                col=col,
+                showlegend=False,
+            )
+    return add_paper(figure, [np.nan], [np.nan]).update_yaxes(tickformat=".0%")
 
 
 def query_map(
-    title: str,
-    network: Network,
-    drivers: pd.DataFrame,
-    origin: Any,
-    destination: Any,
-    *,
-    radius_m: float,
-) -> go.Figure:
+    title: str, network: Network, drivers: pd.DataFrame, origin: Any, destination: Any, *, radius_m: float
+) -> Figure:
     """A rider's trip and circle, with `drivers` (`Drivers.table` and a column `fate`) coloured by their fate.
 
     Those who have a `wait_s` and a `price` show them under the pointer.
     """
     route = network.route(origin, destination)
-    points, start = lonlat(drivers), route.points[0]
-    corners = Plane(*start).to_lonlat(radius_m * np.array([(-1, -1), (1, 1)]))
-    frame = np.vstack([corners.clip(points.min(axis=0), points.max(axis=0)), route.points])
-    figure = base_map(title, network, around=frame)
+    start = route.points[0]
+    points = lonlat(drivers)
+    corners = Plane(*start).to_lonlat([(-radius_m,), (radius_m,)]).clip(points.min(axis=0), points.max(axis=0))
+    figure = base_map(title, network, around=[*corners, *route.points])
     add_circle(figure, start, radius_m)
-    for fate, count in drivers["fate"].value_counts(sort=False).items():
-        rows = drivers[drivers["fate"] == fate]
-        look: dict[str, Any] = {
-            "size": 4 if fate == "phase I" else 6,
-            "color": LINE_COLORS[str(fate)],
-            "hover": _about(rows, start),
-        }
+    for fate, rows in drivers.groupby("fate", observed=False):
+        look = {"size": 4 if fate == "phase I" else 6}
         if fate == "answer":
-            pickups = [network.route(point, origin) for point in lonlat(rows)]
-            add_lines(figure, pickups, color=COLORS["sharek"], width=3)
-            look |= {"size": 12, "marker_line": {"color": INK, "width": 1}}
-        add_points(figure, rows, f"{fate} ({count:,})", **look)
+            add_lines(figure, [network.route(point, origin) for point in lonlat(rows)], color=OURS, width=3)
+            look = {"size": 12, "marker_line_width": 1}
+        add_points(
+            figure,
+            rows,
+            f"{fate} ({len(rows):,})",
+            color=LINE_COLORS[fate],
+            hover=map(_about, rows.itertuples()),
+            **look,
+        )
     return add_trip(figure, route, "rider", color=INK)
 
 
-def _about(drivers: pd.DataFrame, rider: np.ndarray) -> Iterator[str]:
-    away_km = haversine_m(lonlat(drivers), rider) / 1000
-    rows = drivers.reindex(columns=["trip_id", "fate", "wait_s", "price"]).itertuples(index=False)
-    for (id, fate, wait_s, price), km in zip(rows, away_km):
-        outcome = "on the skyline" if fate == "answer" else f"pruned in {fate}"
-        offer = "" if np.isnan(wait_s) else f"\nwait {wait_s / 60:.1f} min, price ${price:.2f}"
-        yield f"driver {id}, {outcome}\n{km:.1f} km away in a straight line{offer}"
+def _about(driver: Any) -> str:
+    outcome = "on the skyline" if driver.fate == "answer" else f"pruned in {driver.fate}"
+    offer = "" if np.isnan(driver.wait_s) else f"\nwait {driver.wait_s / 60:.1f} min, price ${driver.price:.2f}"
+    return f"driver {driver.trip_id}, {outcome}{offer}"
 
 
-def skyline_chart(title: str, offers: pd.DataFrame, *, max_wait_s: float, max_price: float) -> go.Figure:
+def skyline_chart(title: str, offers: pd.DataFrame, *, max_wait_s: float, max_price: float) -> Figure:
     """Offers (trip_id, wait_s, price and fate) by wait and price, with the limits and the skyline's staircase."""
     figure = chart(title, x="wait (min)", y="price ($)")
-    best = offers[offers["fate"] == "answer"].sort_values("wait_s")
-    figure.add_shape(x0=0, x1=max_wait_s / 60, y0=0, y1=max_price, line={"color": INK, "width": 1, "dash": "dash"})
+    figure.add_shape(x0=0, x1=max_wait_s / 60, y0=0, y1=max_price, line_color=INK, line_width=1, line_dash="dash")
+    best = offers.query("fate == 'answer'").sort_values("wait_s")
     if len(best):
-        x, y = np.r_[best["wait_s"].iloc[0], best["wait_s"], max_wait_s] / 60, np.r_[max_price, best["price"]]
-        line = {"color": LINE_COLORS["answer"], "shape": "hv"}
-        figure.add_scatter(x=x, y=np.r_[y, y[-1]], mode="lines", line=line, showlegend=False, hoverinfo="skip")
+        minutes = np.r_[best.wait_s, max_wait_s] / 60
+        add_marks(
+            figure, minutes, [max_price, *best.price], color=OURS, mode="lines", line_shape="vh", hoverinfo="skip"
+        )
     for fate, rows in offers.groupby("fate", observed=True):
-        marker = {"color": LINE_COLORS[str(fate)], "size": 12 if fate == "answer" else 6}
-        points = {"x": rows["wait_s"] / 60, "y": rows["price"], "hovertext": plain_text(rows["trip_id"])}
-        figure.add_scatter(**points, mode="markers", marker=marker, name=str(fate))
+        add_marks(
+            figure,
+            rows.wait_s / 60,
+            rows.price,
+            fate,
+            color=LINE_COLORS[fate],
+            size=12 if fate == "answer" else 6,
+            hover=rows.trip_id,
+            hoverinfo="x+y+text",
+        )
     return figure

@@ -1,7 +1,6 @@
 """One plotly template, and one colour for each method."""
 
 import plotly.graph_objects as go
-import plotly.io as pio
 from plotly.colors import hex_to_rgb
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
@@ -11,9 +10,10 @@ STREET, MAIN_ROAD = "#DEDEDE", "#C2BBAC"
 COLORS = {
     **dict(zip(["cubes", "taxi", "ordered_stops", "sharek", "activity"], PALETTE)),
     "alone": GREY,
+    "best_plan": "#332288",
     "best_pairs": INK,
-    "baseline": GREY,
-    "paper": INK,
+    "first_come": PALETTE[5],
+    "random_pairs": GREY,
 }
 WIDTH, HEIGHT = 760, 440
 
@@ -32,18 +32,18 @@ _AXIS = {
 TEMPLATE = go.layout.Template(
     layout={
         "colorway": PALETTE,
-        "colorscale": {"sequential": "Viridis"},
+        "coloraxis": {"colorscale": "Viridis", "colorbar": {"thickness": 12, "title_side": "right"}},
         "font": {"family": "Helvetica, Arial, Liberation Sans, sans-serif", "size": 14, "color": INK},
         "title": {"x": 0.01, "y": 1, "yanchor": "top", "pad": {"t": 12}, "font": {"size": 16}},
         "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"},
         "margin": {"l": 60, "r": 24, "t": 56, "b": 50},
+        "hoverlabel": {"bgcolor": "white", "font_color": INK},
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
         "xaxis": _AXIS,
         "yaxis": _AXIS,
     }
 )
-pio.templates["ridekit"] = TEMPLATE
 
 
 def faded(color: str, opacity: float = 0.2) -> str:

@@ -6,11 +6,11 @@ its name, and to keep tiles for a week, so that is what we do. Only the tiles of
 
 import base64
 import hashlib
-import math
 import re
 import time
 from collections.abc import Iterator
-from itertools import product
+from math import tau
+from typing import Any
 
 import numpy as np
 import requests
@@ -41,22 +41,23 @@ def tile_address(basemap: bool | str | None) -> str | None:
     return address
 
 
-def covering(address: str, low: np.ndarray, high: np.ndarray, width_px: int) -> Iterator[tuple[str, np.ndarray]]:
+def covering(address: str, low: np.ndarray, high: np.ndarray, pixels: np.ndarray) -> Iterator[tuple[Any, ...]]:
     """The Web Mercator tiles between two corners, each as a data address with its own two corners."""
-    tiles_round_the_earth = 360 / (high[0] - low[0]) * width_px / TILE_PX
-    zoom = min(max(round(math.log2(tiles_round_the_earth)), 0), 19)
+    tiles_round_the_earth = 360 / (high - low)[0] * pixels[0] / TILE_PX
+    zoom = np.clip(round(np.log2(tiles_round_the_earth)), 0, 19)
     count = 2**zoom
 
     def tile_at(lon: float, lat: float) -> np.ndarray:
-        up = math.asinh(math.tan(math.radians(min(max(lat, -85), 85)))) / math.tau
-        return np.clip(count * np.array([0.5 + lon / 360, 0.5 - up]), 0, count - 1).astype(int)
+        up = np.arcsinh(np.tan(np.radians(lat))) / tau
+        return (count * np.clip([0.5 + lon / 360, 0.5 - up], 0, 1 - 1e-9)).astype(int)
 
-    def corner(x: int, y: int) -> tuple[float, float]:
-        return 360 * x / count - 180, math.degrees(math.atan(math.sinh(math.tau * (0.5 - y / count))))
+    def corner(x: int, y: int) -> np.ndarray:
+        return np.degrees([tau * (x / count - 0.5), np.arctan(np.sinh(tau * (0.5 - y / count)))])
 
     (west, south), (east, north) = tile_at(*low), tile_at(*high)
-    for x, y in product(range(west, east + 1), range(north, south + 1)):
-        yield _fetched(address.format(z=zoom, x=x, y=y)), np.array([corner(x, y + 1), corner(x + 1, y)])
+    for x in range(west, east + 1):
+        for y in range(north, south + 1):
+            yield _fetched(address.format(z=zoom, x=x, y=y)), corner(x, y + 1), corner(x + 1, y)
 
 
 def _fetched(url: str) -> str:

@@ -1,7 +1,6 @@
 // Shows a plotly figure that is updated in place, and plays a plan if the figure carries one (see motion.py).
 // The explorers of a notebook and the offline report both run this file, after plotly.js.
 
-const LAYERS = ["shapes", "images", "annotations"];
 const CONFIG = { scrollZoom: true, doubleClick: false, displaylogo: false, showSendToCloud: false, typesetMath: false };
 const CELL = "padding: 2px 12px; text-align: left";
 
@@ -16,12 +15,11 @@ function plainText(text) {
 }
 
 class Viewer {
-  // `tell` hears of each click and each new view.
+  // `tell` hears of each click, and with an empty message of each new `view`.
   constructor(parent, tell = () => {}, config = {}) {
     this.root = add(parent, "div", { className: "ridekit-viewer" }, "font: 13px Helvetica, Arial, sans-serif");
     this.plot = add(this.root, "div");
     this.tell = tell;
-    this.ground = {};
     const home = { name: "home", title: "Reset the view", icon: Plotly.Icons.home, click: () => this.goHome() };
     this.config = { ...CONFIG, ...config, modeBarButtons: [["zoomIn2d", "zoomOut2d", home, "toImage"]] };
     // Not the click event, which does not always arrive in JupyterLab.
@@ -36,7 +34,7 @@ class Viewer {
     const first = !this.figure;
     this.figure = figure;
     this.isMap = Boolean(figure.layout.yaxis?.scaleanchor);
-    const layout = { ...structuredClone(figure.layout), ...this.layers(), uirevision: "kept" };
+    const layout = { ...structuredClone(figure.layout), uirevision: "kept" };
     if (this.isMap) {
       layout.dragmode = "pan";
       if (this.view) [layout.xaxis.range, layout.yaxis.range] = structuredClone(this.view);
@@ -52,15 +50,9 @@ class Viewer {
     this.player = film && new Player(this, JSON.parse(film), before);
   }
 
-  layers() {
-    const both = (layer) => structuredClone([...(this.ground[layer] ?? []), ...(this.figure.layout[layer] ?? [])]);
-    return Object.fromEntries(LAYERS.map((layer) => [layer, both(layer)]));
-  }
-
-  async lay(ground) {
-    this.ground = ground;
-    if (!this.figure) return;
-    await Plotly.react(this.plot, this.plot.data, { ...this.plot.layout, ...this.layers() }, this.config);
+  // New shapes, images and annotations, under the same marks.
+  async lay(layers) {
+    await Plotly.react(this.plot, this.plot.data, { ...this.plot.layout, ...layers }, this.config);
   }
 
   ranges() {
@@ -70,7 +62,7 @@ class Viewer {
   moved(change) {
     if (!this.isMap || !Object.keys(change).some((key) => /^[xy]axis\.(auto)?range/.test(key))) return;
     this.view = this.ranges();
-    this.tell({ view: this.view });
+    this.tell({});
   }
 
   async goHome() {
@@ -78,7 +70,7 @@ class Viewer {
     const all = { "xaxis.autorange": true, "yaxis.autorange": true };
     await Plotly.relayout(this.plot, this.isMap ? { "xaxis.range": xaxis.range, "yaxis.range": yaxis.range } : all);
     this.view = null;
-    this.tell({ view: null });
+    this.tell({});
   }
 
   clicked(event) {

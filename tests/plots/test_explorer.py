@@ -22,8 +22,8 @@ def named(**values):
 def test_the_module_is_tiny_and_plotly_is_sent_only_to_a_page_that_lacks_it():
     explorer = Explorer(named, {})
     assert len(str(_Loader()._esm)) < 5000
-    assert "class Viewer" in explorer.answer({"hello": True, "has_script": False})["script"]
-    assert explorer.answer({"hello": True, "has_script": True})["script"] is None
+    assert "class Viewer" in explorer.answer({"hello": True, "needs_script": True})["script"]
+    assert not explorer.answer({"hello": True, "needs_script": False})["script"]
 
 
 def test_a_click_moves_the_place_that_is_chosen():
@@ -36,7 +36,7 @@ def test_a_click_moves_the_place_that_is_chosen():
 def test_a_click_picks_the_line_under_the_pointer_or_else_the_nearest():
     def draw(path):
         lines = {7: np.array([(0, 0), (1, 0)]), 8: np.array([(0.5, 0.3), (0.5, 1)])}
-        return add_pickable(named(path=path), lines, ["seven", "eight"], color="grey")
+        return add_pickable(named(path=path), lines, "path", color="grey")
 
     explorer = Explorer(draw, {"path": rk.Pick([8, 7])})
     reply = explorer.answer({"point": [0.5, 0.1], "id": None})  # nearer to 8's end than to either of 7's
@@ -54,7 +54,7 @@ def test_a_choice_that_fails_says_why_and_loses_nothing():
     reply = explorer.answer({"choice": "n", "index": 2})
     assert reply["note"] == "n is <3>." and "figure" not in reply and reply["controls"][0]["chosen"] == 1
     reply = explorer.answer({"choice": "n", "index": 0})
-    assert title_of(reply) == "{'n': 1}" and not reply["note"]
+    assert title_of(reply) == "{'n': 1}" and "note" not in reply
 
 
 def test_a_click_far_from_any_street_is_refused_in_a_readers_words():
@@ -65,8 +65,8 @@ def test_a_click_far_from_any_street_is_refused_in_a_readers_words():
 
 def test_the_scale_bar_follows_the_zoom():
     explorer = Explorer(named, {})
-    views = {"hello": True, "has_script": True}, {"view": [[0, 0.1], [0, 0.06]]}
-    bars = [json.loads(explorer.answer(message)["ground"])["annotations"][0]["text"] for message in views]
+    views = {"view": None}, {"view": [[0, 0.1], [0, 0.06]]}
+    bars = [json.loads(explorer.answer(message)["layers"])["annotations"][0]["text"] for message in views]
     assert bars == ["20 km", "2 km"]
 
 

@@ -29,7 +29,7 @@ def test_labels_are_not_markup():
 def test_many_streets_become_a_picture(monkeypatch):
     network = rk.demo_city().network
     as_lines = plots.base_map("", network)
-    monkeypatch.setattr(plots.maps, "MAX_VECTOR_STREETS", 100)
+    monkeypatch.setattr(plots.ground, "MOST_LINES", 100)
     as_picture = plots.base_map("", network)
     assert streets_in(as_lines.layout.shapes) == len(network.segments) and not as_lines.layout.images
     assert [shape.type for shape in as_picture.layout.shapes] == ["line"] and len(as_picture.layout.images) == 1
@@ -40,7 +40,8 @@ def test_the_streets_of_a_live_map_go_on_beyond_its_frame():
     network = rk.demo_city().network
     figure = plots.base_map("", network, around=network.node_points[:2])
     assert streets_in(figure.layout.shapes) < 20
-    assert streets_in(figure.ground(live=True)["shapes"]) == len(network.segments)
+    figure.live = True
+    assert streets_in(figure.lay_ground().layout.shapes) == len(network.segments)
 
 
 def test_where_speeds_come_in_classes_the_fast_roads_stand_out():

@@ -84,11 +84,13 @@ def test_a_plan_with_no_cars_says_so():
     ("change", "message"),
     [
         ({"start": "2020-01-01 08:00"}, "the stops run from 2024-03-14 08:01"),
-        ({"start": "soon"}, "start is 'soon', which is no time"),
+        ({"start": "soon"}, "start is 'soon', but the stops run from"),
+        ({"plan": taxi_plan().drop(columns="order")}, "has no column 'order'"),
+        ({"plan": taxi_plan().astype({"time": str})}, "pandas.to_datetime"),
         ({"minutes": 0}, "minutes is 0"),
         ({"trips": ann_and_bob()[2:]}, "serves trip 'Ann', which trips lacks"),
     ],
 )
 def test_bad_input_is_named(change, message):
     with pytest.raises(rk.InputError, match=message):
-        rk.plots.playback("", taxi_plan(), **{"trips": ann_and_bob(), "network": ROAD} | change)
+        rk.plots.playback("", **{"plan": taxi_plan(), "trips": ann_and_bob(), "network": ROAD} | change)
