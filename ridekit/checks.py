@@ -39,6 +39,13 @@ def check_choice(name: str, value: object, choices: Iterable[object]) -> None:
         raise InputError(f"{name} is {value!r}, which is not one of {valid}.{did_you_mean(value, choices)}")
 
 
+def check_type(name: str, value: object, kind: Any, example: str) -> None:
+    """Refuse a `value` that is not of the `kind` that `example` makes."""
+    if not isinstance(value, kind):
+        shown = f"a {type(value).__name__}" if "\n" in repr(value) else repr(value)
+        raise InputError(f"{name} is {shown:.80}. Give {example}.")
+
+
 def check_range(
     name: str, value: Any, low: float = -math.inf, high: float = math.inf, *, above: bool = False, whole: bool = False
 ) -> None:

@@ -33,11 +33,6 @@ class Rows:
         self._count = end
         return first
 
-    def keep(self, rows: np.ndarray) -> None:
-        """Drop all but these rows."""
-        self._room = self.all[rows]
-        self._count = len(self._room)
-
 
 @kernel
 def with_room(array: np.ndarray, used: int, more: int) -> np.ndarray:

@@ -6,9 +6,8 @@ from ridekit.growing import Rows, with_room
 def test_rows_keep_their_numbers_as_they_grow():
     rows = Rows(int, (2,))
     assert [rows.extend(np.full((10, 2), batch)) for batch in range(3)] == [0, 10, 20]
-    rows.keep(np.array([0, 29]))
     rows.extend([[7, 8]])
-    assert rows.all.tolist() == [[0, 0], [2, 2], [7, 8]]
+    assert rows.all[[0, 29, 30]].tolist() == [[0, 0], [2, 2], [7, 8]]
 
 
 def test_an_array_is_copied_only_when_it_is_full():

@@ -22,7 +22,7 @@ def legs_of(visits: pd.DataFrame, carpool: bool) -> pd.DataFrame:
     legs["person"] = pd.factorize(legs["person_id"])[0]
     if carpool and len(legs):
         named = origins.assign(trip_id=origins["person_id"].astype(str) + ", from stop " + origins["stop"].astype(str))
-        trips = Trips.of(pd.concat([named.assign(stop=0), named.assign(stop=1)]))
+        trips = Trips(pd.concat([named.assign(stop=0), named.assign(stop=1)]))
         legs["seats"] = np.where(trips.role == "rider", -1, trips.seats(ANY_SEATS))
         legs["party_size"] = np.where(trips.role == "driver", np.inf, trips.party_size(least=0))
     return legs.reset_index(names="visit")

@@ -74,6 +74,8 @@ class Problem:
         """Choose the places and the pairs. The options are those of `match`."""
         check_choice("objective", objective, OBJECTIVES)
         check_range("time_limit_s", time_limit_s, 0)
+        if objective != "pairs" and "saving" not in self.rides:
+            raise InputError(f"objective is {objective!r}, which needs lengths. Prepare the problem with lengths=True.")
         deadline = time.monotonic() + time_limit_s
         alive = self._with_trips(~self.trips["dead_end"].to_numpy())
         options = Options(self.legs, alive.trips, alive.rides)
@@ -127,7 +129,7 @@ def match(
         ``pairs`` is the paper's: as many as possible. ``distance`` minimises vehicle kilometres, and
         ``pairs_then_distance`` does so among the plans with the most pairs.
     """
-    problem = prepare(diaries, places if alternatives else None, network, **options)
+    problem = prepare(diaries, places if alternatives else None, network, **{"lengths": objective != "pairs"} | options)
     return problem.solve(objective=objective, time_limit_s=time_limit_s)
 
 
@@ -142,7 +144,7 @@ def prepare(
     max_chain_s: float = math.inf,
     all_modes: bool = False,
     dead_ends: bool = False,
-    lengths: bool = True,
+    lengths: bool = False,
     max_wait_s: float | None = None,
     carpool: bool = False,
     clocks: bool = True,
@@ -166,7 +168,7 @@ def prepare(
     dead_ends
         Keep the trips that lead to no whole day, as the paper does. They change no plan.
     lengths
-        Makes no difference: every trip and ride is measured in metres.
+        Keep the metres that each ride saves, which the distance objectives need. The rides then take twice the memory.
     max_wait_s
         Replaces Algorithm 1 by the limits of a ride service. Each trip boards at most this long after its `depart_s`,
         rides at most ``1 + detour_rate`` times its direct time, and ends before the person's next trip begins.
@@ -204,5 +206,5 @@ def prepare(
         trips = trips[~trips["dead_end"]].reset_index(drop=True)
     own_limit = math.inf if max_wait_s is None else (1 + detour_rate) * trips["direct_s"]
     trips["longest_s"] = np.minimum(trips["leg"].map(legs["budget_s"]), own_limit)
-    rides, sampled = shared_rides(legs, trips, roads, carpool=carpool, clocks=clocks)
+    rides, sampled = shared_rides(legs, trips, roads, carpool=carpool, clocks=clocks, lengths=lengths)
     return Problem(visits, legs, trips, rides, sampled, offers, sites, network, max_wait_s)

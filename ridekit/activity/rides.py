@@ -3,6 +3,8 @@
 A is the rider who boards first. The orders ABAB and ABBA, with either rider as A, are the paper's four.
 """
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -20,7 +22,7 @@ RIDE = [("first", "i4"), ("second", "i4"), ("nested", bool), ("saving", float)]
 
 
 def shared_rides(
-    legs: pd.DataFrame, trips: pd.DataFrame, roads: Legs, *, carpool: bool, clocks: bool
+    legs: pd.DataFrame, trips: pd.DataFrame, roads: Legs, *, carpool: bool, clocks: bool, lengths: bool
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each pair of trips that can share, and one for each pair of legs that tried only a sample of them.
 
@@ -38,7 +40,8 @@ def shared_rides(
     most = MAX_TRIES_A_PAIR
     while most > 100 and _tries(rank, spans, most) > MAX_TRIES:
         most //= 2
-    rides = [np.zeros(0, RIDE)]
+    kept = np.dtype(RIDE if lengths else RIDE[:-1])
+    rides = [np.zeros(0, kept)]
     sampled = []
     count = 0
     for start, stop, reach in spans:
@@ -48,7 +51,7 @@ def shared_rides(
         sampled += [(mine.leg[0], leg) for leg in later.leg[others & (later.rank == size)]]
         theirs = later[others & (later.rank < size)]
         for some in np.array_split(mine, min(len(mine) * len(theirs) // AT_ONCE + 1, len(mine))):
-            rides.append(_rides_between(some, theirs, roads, carpool, clocks))
+            rides.append(np.rec.fromarrays(_rides_between(some, theirs, roads, carpool, clocks)[: len(kept)], kept))
             count += len(rides[-1])
         if count > MAX_RIDES:
             raise InputError(
@@ -63,8 +66,8 @@ def _tries(rank: np.ndarray, spans: list, most: int) -> int:
     return sum((stop - start) * (rank[stop:reach] < most // (stop - start)).sum() for start, stop, reach in spans)
 
 
-def _rides_between(mine: np.ndarray, theirs: np.ndarray, roads: Legs, carpool: bool, clocks: bool) -> np.ndarray:
-    """The `RIDE` of every two trips that have one. In the matrices, `mine` are the rows and `theirs` the columns."""
+def _rides_between(mine: Any, theirs: Any, roads: Legs, carpool: bool, clocks: bool) -> list[np.ndarray]:
+    """The columns of `RIDE`, for every two trips that can share. In the matrices, `mine` are the rows."""
     one, here = _numbered(mine[:, None])
     two, there = _numbered(theirs)
     out, back = roads.matrices(here, there), roads.matrices(there, here)
@@ -74,7 +77,7 @@ def _rides_between(mine: np.ndarray, theirs: np.ndarray, roads: Legs, carpool: b
     leads = metres <= other_metres
     ride = [np.where(leads, *ways) for ways in [(one.trip, two.trip), (two.trip, one.trip), (nested, other_nested)]]
     feasible = np.isfinite(saving)
-    return np.rec.fromarrays([column[feasible] for column in [*ride, saving]], RIDE)
+    return [column[feasible] for column in [*ride, saving]]
 
 
 def _numbered(riders: np.recarray) -> tuple[np.recarray, np.ndarray]:

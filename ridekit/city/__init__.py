@@ -2,7 +2,7 @@
 
 from ridekit.city.coords import EARTH_RADIUS_M, METRES_PER_DEGREE, Plane, as_points, haversine_m
 from ridekit.city.legs import Legs
-from ridekit.city.network import Network, Route, Stops
+from ridekit.city.network import Network, Route, Stops, check_network
 from ridekit.city.roads import RoadNetwork
 from ridekit.city.straight import StraightLines
 from ridekit.city.tables import check_table, lonlat
@@ -20,6 +20,7 @@ __all__ = [
     "StraightLines",
     "Trips",
     "as_points",
+    "check_network",
     "check_table",
     "haversine_m",
     "lonlat",

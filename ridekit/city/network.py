@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ridekit.checks import InputError
+from ridekit.checks import InputError, check_type
 from ridekit.city.legs import Legs
 
 MAX_MATRIX_CELLS = 200_000_000
@@ -124,3 +124,7 @@ class Network(ABC):
                 "and route() one of each; distances() gives every combination."
             )
         return a + b
+
+
+def check_network(network: object) -> None:
+    check_type("network", network, Network, "one from rk.read_network, or rk.StraightLines()")

@@ -118,7 +118,7 @@ class RoadNetwork(Network):
     def segments(self) -> Segments:
         """The street segments, with their spatial index. Stops lie only where all reach each other by open arcs."""
         arcs = np.array([self.tail, self.head])
-        open_streets = len(self.node_points), *arcs[:, ~self.closed]
+        open_streets = len(self.node_points), self.tail[~self.closed], self.head[~self.closed]
         centre = graph.largest_strong_part(*open_streets).argmax()
         outward, inward = np.isfinite(graph.out_and_back(graph.as_matrix(*open_streets), centre))
         return Segments(self.node_points, arcs, self.cost, outward[self.tail] & inward[self.head])
@@ -127,6 +127,12 @@ class RoadNetwork(Network):
     def hierarchy(self) -> Hierarchy:
         """The contraction hierarchy, prepared on first use."""
         return Hierarchy.of(self.node_points, self.tail, self.head, self.cost)
+
+    @cached_property
+    def by_other_weight(self) -> "RoadNetwork":
+        """The same streets with the quickest paths in place of the shortest, or the reverse, and none closed."""
+        arcs, weight = (self.node_points, self.tail, self.head), "time" if self.weight == "length" else "length"
+        return RoadNetwork(*arcs, length_m=self.length_m, time_s=self.time_s, weight=weight, max_snap_m=np.inf)
 
     @cached_property
     def forward(self) -> Adjacency:

@@ -48,10 +48,6 @@ class Trips:
         self.ids = self.starts["trip_id"].tolist()
         self.refuse(self.sizes < 2, "has one stop. A trip needs an origin and a destination: add one, or drop it")
 
-    @classmethod
-    def of(cls, trips: pd.DataFrame) -> "Trips":
-        return cls(trips)
-
     def __len__(self) -> int:
         return len(self.first)
 

@@ -1,7 +1,7 @@
 """The trips as the methods see them: stops with windows, the pairs that fit, and the best route of any group."""
 
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import chain
 from typing import Any, Self
 
@@ -41,7 +41,7 @@ class Demand:
     @classmethod
     def of(cls, trips: pd.DataFrame, network: Network, terms: Terms, other_modes: bool = False) -> Self:
         rows, _, epoch = wanted_stops(trips, network, terms)
-        checked = Trips.of(trips)
+        checked = Trips(trips)
         checked.refuse(checked.sizes > MAX_STOPS, f"has more than {MAX_STOPS} stops. Split it, or leave it out")
         # Of trips that leave together, drivers sort first and riders last, so a rider who asks finds them there.
         rows = rows.sort_values(["leaves_s", "role", "number"], kind="stable")
@@ -92,7 +92,7 @@ class Demand:
     def router(self) -> Router:
         quickest = self.memo
         if isinstance(self.network, RoadNetwork) and self.network.weight == "length":
-            quickest = Memo.of(_by_time(self.network).lookup(lonlat(self.rows)))
+            quickest = Memo.of(self.network.by_other_weight.lookup(lonlat(self.rows)))
         trips = self.visits[self.last]
         trips["direct_s"] = quickest.legs.pairs(self.first, self.last)[1]
         return Router(self.visits, trips, quickest, self.memo, np.empty(ROOM, int))
@@ -146,7 +146,8 @@ class Demand:
 
     def plan(self, cars: list[Car]) -> pd.DataFrame:
         """The plan table: the `cars`, and everyone else who has a car alone in it."""
-        cars = sorted([*cars, *map(self.alone, np.flatnonzero(self.trips["by_car"] & ~self.in_cars(cars)))])
+        alone = np.flatnonzero(self.trips["by_car"] & ~self.in_cars(cars)).tolist()
+        cars = sorted([*cars, *map(self.alone, alone)])
         for car in cars:
             self.length_m(car)  # leaves the times in `visits`
             home, kerb = self.visits[car[0]], self.visits[car[1]]
@@ -160,10 +161,3 @@ class Demand:
             action=np.select([rows["boards"], rows["alights"]], ["board", "alight"], "visit"),
             time=self.timestamps(self.visits["at_s"][rows.index]),
         )[["vehicle", "order", "trip_id", "stop", "action", "lon", "lat", "time"]].reset_index(drop=True)
-
-
-@lru_cache(maxsize=1)
-def _by_time(roads: RoadNetwork) -> RoadNetwork:
-    """The same streets with their quickest paths, which no chain of shortest ones beats on time."""
-    arcs = roads.node_points, roads.tail, roads.head
-    return RoadNetwork(*arcs, length_m=roads.length_m, time_s=roads.time_s, weight="time", max_snap_m=np.inf)

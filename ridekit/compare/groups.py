@@ -110,7 +110,7 @@ def _list(
     trip, room = router.trips[driver], router.room
     own = np.arange(trip.first, trip.last + 1)
     queue = [([driver], own, len(own), trip.alone_m, 0.0, riders)]
-    members, savings = [], []
+    members, savings = [driver][:0], [0.0][:0]
     used = np.int64(0)
     for group, routes, size, alone_m, most_m, riders in queue:
         fitting = [-1][:0]

@@ -92,7 +92,7 @@ def _insert(visits: np.ndarray, memo: Memo, route: np.ndarray, trip: Any, room: 
 
 @leaf
 def try_pairs(router: Router, routes: np.ndarray, drivers: np.ndarray, riders: np.ndarray, metres: np.ndarray) -> None:
-    """Write the metres of each driver's row of `routes` with the rider added, unless that fails on the quickest legs."""
+    """Write the metres of each driver's row of `routes` with the rider added, if the quickest legs allow it."""
     memo = router.quickest
     for pair in range(len(metres)):
         driver, rider = router.trips[drivers[pair]], router.trips[riders[pair]]

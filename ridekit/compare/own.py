@@ -34,7 +34,7 @@ class Carpools:
         self._numbers = {trip_id: number for number, trip_id in enumerate(self._ids)}
         self.network, terms = demand.network, demand.terms
         self.limits = SimpleNamespace(max_wait_s=terms.max_wait_s, max_detour=terms.max_detour, seats=terms.capacity)
-        self.stops = Trips.of(stops).table.sort_values("trip_id", key=lambda ids: ids.map(self._numbers), kind="stable")
+        self.stops = Trips(stops).table.sort_values("trip_id", key=lambda ids: ids.map(self._numbers), kind="stable")
         trips = demand.trips.rename(columns={"party": "party_size", "spare_seats": "seats"})
         self.trips = trips[["trip_id", "alone_m", "alone_s", "party_size", "seats", "may_drive", "may_ride"]]
         self.trips.insert(1, "time", demand.timestamps(demand.leaves_s))

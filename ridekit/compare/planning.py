@@ -77,7 +77,7 @@ def plan(
         return best_plan(trips, network, **limits, other_modes=other_modes, time_limit_s=None).plan
     terms = carpool_terms(**limits, places=places, place_kinds=place_kinds)
     demand = Demand.of(trips, network, terms, other_modes)
-    Trips.of(trips).check_departures("time", "earliest")
+    Trips(trips).check_departures("time", "earliest")
     if places is not None:
         check_table(places, "places")
         if not {"person_id", "activity", "flexible_place"} <= set(trips):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ridekit.checks import InputError, check_range
+from ridekit.checks import check_range, check_type
 from ridekit.city import haversine_m, lonlat
 from ridekit.cubes.cubes import MAX_JUMP, Cubes
 from ridekit.cubes.matrix import run_numbers
@@ -75,8 +75,7 @@ def corridors(
 
 
 def _check(cubes: Cubes, min_cubes: int, limit: int) -> None:
-    if not isinstance(cubes, Cubes):
-        raise InputError(f"cubes is a {type(cubes).__name__}. Cut the tracks first, with rk.cubes.Cubes(tracks).")
+    check_type("cubes", cubes, Cubes, "the tracks as cut by rk.cubes.Cubes(tracks)")
     check_range("min_cubes", min_cubes, 1, whole=True)
     check_range("limit", limit, 1, whole=True)
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ridekit.checks import InputError, check_range
+from ridekit.checks import check_range, check_type
 from ridekit.city import RoadNetwork, haversine_m
 from ridekit.data.drawing import Profile, Streets, check_count
 from ridekit.data.readers.dates import NO_DATE
@@ -39,8 +39,7 @@ def draw_trips(
         As from `read_trips`, in order of `time`, on 1970-01-01. ``attrs["drawn"]`` is a sentence that says how the
         trips were made, and each id starts with ``synthetic``.
     """
-    if not isinstance(network, RoadNetwork):
-        raise InputError(f"network is {network!r:.80}, which has no streets to draw on. Read one with rk.read_network.")
+    check_type("network", network, RoadNetwork, "streets to draw on, from rk.read_network")
     check_range("count", count, 1, whole=True)
     check_range("seed", seed, 0, whole=True)
     check_range("decay_km", decay_km, 0, above=True)

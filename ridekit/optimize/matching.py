@@ -152,8 +152,9 @@ def _set_rate(node: Any, rate: int, now: int) -> None:
 @kernel
 def _children(nodes: np.ndarray, blossom: int) -> list:
     children = [nodes[blossom].head]
-    while (child := nodes[children[-1]].ring[0]) != children[0]:
-        children.append(child)
+    for child in children:
+        if nodes[child].ring[0] != children[0]:
+            children.append(nodes[child].ring[0])
     return children
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ridekit.checks import InputError, check_range
-from ridekit.city import Network, Trips
+from ridekit.city import Network, Trips, check_network
 from ridekit.ordered_stops import clusters
 from ridekit.ordered_stops.groups import best_group, may_take
 from ridekit.ordered_stops.problem import FAR, Limits, prepare, thousandths
@@ -92,13 +92,12 @@ class Paths:
         max_wait_s: float | None = None,
         max_delay_s: float | None = None,
     ) -> None:
-        if not isinstance(network, Network):
-            raise InputError(f"network is {network!r:.60}. Give one from rk.read_network, or rk.StraightLines().")
+        check_network(network)
         limits = Limits(seats, max_detour, max_rider_detour, max_wait_s, max_delay_s)
         for name, limit in limits._asdict().items():
             if limit is not None:
                 check_range(name, limit, 0, whole=name == "seats")
-        self._trips = Trips.of(trips)
+        self._trips = Trips(trips)
         table = self._trips.table
         self._names = list(zip(table["trip_id"].tolist(), table["stop"].tolist()))
         self._network = network
@@ -131,7 +130,7 @@ class Paths:
 
     def vectors(self, prototypes: pd.DataFrame) -> pd.DataFrame:
         """Each trip's detour in metres with each prototype as its passenger, without limits (subroutine 2.1)."""
-        fakes = Trips.of(prototypes)
+        fakes = Trips(prototypes)
         stops = self._network.snap(fakes.table)
         there = thousandths(self._network.distances(self._stops, stops)).T
         back = thousandths(self._network.distances(stops, self._stops))

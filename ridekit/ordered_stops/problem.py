@@ -63,7 +63,7 @@ def thousandths(values: Any) -> np.ndarray:
     return np.ceil(np.asarray(values) * 1000 - 1e-4).astype(np.int64)
 
 
-def prepare(trips: Trips, network: Network, stops: Stops, limits: Limits) -> Problem:
+def prepare(trips: Trips, network: Network, stops: Any, limits: Limits) -> Problem:
     rows = np.arange(len(stops))
     following = np.minimum(rows + 1, trips.last[trips.trip])
     legs = other = _legs(network, stops)
@@ -72,7 +72,8 @@ def prepare(trips: Trips, network: Network, stops: Stops, limits: Limits) -> Pro
     timed = bool((latest < FAR).any())
     by_time = network.weight == "time"
     if isinstance(network, RoadNetwork) and (timed or by_time):
-        other = _other_legs(network, stops)
+        roads = network.by_other_weight
+        other = _legs(roads, roads.segments.at(stops.segment, stops.fraction))
     least = np.minimum(step, thousandths(other.pairs(rows, following)[0]))
     before = np.cumsum(least) - least
     own = np.add.reduceat(step, trips.first)
@@ -107,14 +108,6 @@ def prepare(trips: Trips, network: Network, stops: Stops, limits: Limits) -> Pro
 def _legs(network: Network, stops: Stops) -> Legs:
     legs = network.lookup(stops)
     return legs.tabulated() if len(stops) <= MAX_TABLE_STOPS else legs
-
-
-def _other_legs(roads: RoadNetwork, stops: Any) -> Legs:
-    weight = "time" if roads.weight == "length" else "length"
-    other = RoadNetwork(
-        roads.node_points, roads.tail, roads.head, length_m=roads.length_m, time_s=roads.time_s, weight=weight
-    )
-    return _legs(other, other.segments.at(stops.segment, stops.fraction))
 
 
 def _windows(trips: Trips, step_ms: np.ndarray, limits: Limits) -> tuple[np.ndarray, ...]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ridekit.checks import InputError
-from ridekit.city import Network, Stops, Trips
+from ridekit.city import Network, Stops, Trips, check_network
 from ridekit.plans.terms import Terms
 
 NO_DATE = pd.Timestamp("2000-01-01")
@@ -19,7 +19,8 @@ class Wanted(NamedTuple):
     """A row a stop, trip after trip in the order of their first appearance.
 
     Of the stop: `trip_id`, `stop`, `lon`, `lat`, whether it `boards` or `alights`, the people `joining` less those who
-    get out, its own `earliest_s` and `latest_s`, and the `alone_at_s`, `alone_s` and `alone_m` at which it is reached without sharing.
+    get out, its own `earliest_s` and `latest_s`, and the `alone_at_s`, `alone_s` and `alone_m` at which it is reached
+    without sharing.
 
     Of its trip: `number`, `party`, `role`, `by_car`, `person`, `asked_s`, the wanted departure `leaves_s`, the
     `max_wait_s` after that, `max_ride_s`, and the `capacity` of its own car.
@@ -30,14 +31,13 @@ class Wanted(NamedTuple):
 
 def wanted_stops(trips: pd.DataFrame, network: Network, terms: Terms) -> Wanted:
     """Check the trips, drive each one alone, and work out its limits."""
-    if not isinstance(network, Network):
-        raise InputError(f"network is {network!r:.60}. Give the result of rk.read_network, or rk.StraightLines().")
-    checked = Trips.of(trips)
+    check_network(network)
+    checked = Trips(trips)
     if not len(checked):
         raise InputError("trips has no rows, so there is nothing to plan. Check the file and any filter on it.")
     untimed = terms.carpool and not checked.given_times()
     if untimed:
-        checked = Trips.of(trips.assign(time=NO_DATE))
+        checked = Trips(trips.assign(time=NO_DATE))
     checked.check_departures("time", "earliest")
     times = checked.given_times()
     epoch = min(values.min() for values in times.values())

@@ -99,9 +99,10 @@ def add_series(
     """A line with markers, over a band from `low` to `high`. It takes the options of `add_marks`."""
     x = np.asarray(x)
     if low is not None:
-        band = {"fill": "toself", "fillcolor": faded(color), "mode": "none", "hoverinfo": "skip", "legendgroup": name}
-        add_marks(figure, np.r_[x, x[::-1]], np.r_[low, np.flip(high)], color=color, col=col, **band)
-    return add_marks(figure, x, y, name, color=color, col=col, **{"mode": "lines+markers", "size": 6} | style)
+        add_marks(figure, np.r_[x, x[::-1]], np.r_[low, np.flip(high)], color=color, col=col, mode="none")
+        figure.data[-1].update(fill="toself", fillcolor=faded(color), hoverinfo="skip", legendgroup=name)
+    style = {"mode": "lines+markers", "size": 6} | style
+    return add_marks(figure, x, y, name, color=color, col=col, **style)
 
 
 def add_spread(figure: Figure, values: pd.Series, name: str, *, trim: float = 0, **style: Any) -> Figure:
@@ -115,7 +116,13 @@ def add_spread(figure: Figure, values: pd.Series, name: str, *, trim: float = 0,
 
 def add_paper(figure: Figure, x: Any, y: Any, name: str = "paper", **style: Any) -> Figure:
     """Published values: hollow markers on a dashed line. It takes the options of `add_series`."""
-    look = {"color": INK, "line_dash": "dash", "line_width": 1, "marker_symbol": "circle-open", "size": 9}
+    look: dict[str, Any] = {
+        "color": INK,
+        "line_dash": "dash",
+        "line_width": 1,
+        "marker_symbol": "circle-open",
+        "size": 9,
+    }
     return add_series(figure, x, y, name, **look | style)
 
 

@@ -15,7 +15,7 @@ from IPython.display import HTML, display
 from plotly.graph_objects import Figure
 from plotly.io.json import to_json_plotly
 
-from ridekit.checks import InputError
+from ridekit.checks import InputError, check_type
 from ridekit.city import haversine_m
 from ridekit.plots.choices import Pick, Place, first_values
 from ridekit.plots.ground import LAYERS
@@ -36,9 +36,8 @@ class Explorer:
     def __init__(self, draw: Callable[..., Any], choices: dict[str, Any]) -> None:
         self.draw = draw
         self.values = first_values(choices)
-        self.figure = draw(**self.values)
-        if not isinstance(self.figure, Figure):
-            raise InputError(f"The function to explore returns {self.figure!r:.80}. Let it return a plotly figure.")
+        self.figure: Any = draw(**self.values)
+        check_type("What the function returns", self.figure, Figure, "a plotly figure to explore")
         self.places = [name for name in choices if isinstance(choices[name], Place)]
         self.picks = [name for name in choices if isinstance(choices[name], Pick)]
         self.options = {name: list(choices[name]) for name in choices if name not in self.places}

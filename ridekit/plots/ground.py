@@ -85,7 +85,7 @@ def _traffic(roads: RoadNetwork) -> np.ndarray:
     nodes = len(roads.node_points)
     graph = csr_array((roads.time_s + 1e-9, (roads.tail, roads.head)), (nodes, nodes))
     sampled = np.random.default_rng(0).choice(nodes, SAMPLED_NODES)
-    traffic = 0
+    traffic = np.zeros(len(roads.tail))
     for before in csgraph.dijkstra(graph, directed=False, indices=sampled, return_predecessors=True)[1]:
         above = np.append(np.where(before < 0, nodes, before), nodes)
         branch = np.ones(nodes + 1)

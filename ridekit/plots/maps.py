@@ -118,7 +118,8 @@ def add_lines(
 ) -> Figure:
     """Draw lines in one `color`, as one entry of the legend. Each is a `Route`, a shapely line or some points."""
     lon, lat = np.concatenate([part for line in lines for part in (_points(line), GAP)] or [GAP]).T
-    return add_marks(figure, lon, lat, name, mode="lines", line_width=width, **{"hoverinfo": "skip"} | style)
+    style = {"hoverinfo": "skip"} | style
+    return add_marks(figure, lon, lat, name, mode="lines", line_width=width, **style)
 
 
 def add_pickable(

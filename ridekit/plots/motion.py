@@ -97,7 +97,7 @@ def _window(times: pd.Series, first: pd.Timestamp, start: Any, length: pd.Timede
 
 def _people(trips: pd.DataFrame, opens: pd.Timestamp) -> pd.DataFrame:
     """By trip id: the party, and where and from when it is ready."""
-    checked = Trips.of(trips)
+    checked = Trips(trips)
     checked.check_departures("time", "earliest")
     ready = checked.starts[[name for name in checked.given_times() if name != "latest"]].max(axis=1)
     people = checked.starts[["lon", "lat"]].assign(

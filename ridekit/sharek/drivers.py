@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ridekit.checks import DataWarning, InputError, check_range
-from ridekit.city import Legs, Network, RoadNetwork, Stops, Trips
+from ridekit.city import Legs, Network, RoadNetwork, Stops, Trips, check_network
 from ridekit.city.legs import STOP
 from ridekit.sharek.distances import Given, Searched
 from ridekit.sharek.grid import Grid
@@ -48,15 +48,16 @@ class Drivers:
         if speed_kph is not None:
             check_range("speed_kph", speed_kph, 0, 1000, above=True)
         check_range("price_per_km", price_per_km, 0, 1e9, above=True)
-        if not isinstance(network, Network):
-            raise InputError(f"network is {network!r:.80}. Give one from rk.read_network, or rk.StraightLines().")
+        check_network(network)
         self.network: Any = network
         self.speed_kph, self.price_per_km = speed_kph, price_per_km
         self._on_roads = isinstance(network, RoadNetwork)
         # A wait is held in millimetres at one speed or, when timed, in the network's milliseconds.
         self._timed = self._on_roads and speed_kph is None
-        self._units_a_second = 1000 if self._timed else (speed_kph or self.network.speed_kph) / 0.0036
-        self._set_table([], np.zeros(0, DRIVER))
+        self._units_a_second = 1000 if self._timed else (speed_kph or vars(network)["speed_kph"]) / 0.0036
+        self._ids: list[Hashable] = []
+        self._rows = np.zeros(0, DRIVER)
+        self._grid: Grid | None = None
         if trips is not None:
             self.add(trips)
 
@@ -74,7 +75,7 @@ class Drivers:
 
         Trips whose `role` is ``rider`` and stops on the way are left out, with a warning that counts them.
         """
-        checked = Trips.of(trips)
+        checked = Trips(trips)
         drives = checked.role != "rider"
         if riders := (~drives).sum():
             warnings.warn(f"{riders:,} trips with the role 'rider' were not registered.", DataWarning, 2)
@@ -206,8 +207,7 @@ class Drivers:
         return Roads.of(self.network, timed=self._timed)
 
     def _set_table(self, ids: list[Hashable], rows: np.ndarray) -> None:
-        self._ids, self._rows = ids, rows
-        self._grid: Grid | None = None
+        self._ids, self._rows, self._grid = ids, rows, None
 
     def _append(self, ids: list[Hashable], origins: Stops, destinations: Stops) -> None:
         for trip_id in set(ids).intersection(self._ids):

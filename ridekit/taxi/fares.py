@@ -92,6 +92,7 @@ class Tariff:
 
     def acceptance(self, fare: float, shared_fare: float) -> float:
         """Equation 20: the chance that a companion who pays `fare` agrees to share for `shared_fare`."""
+        check_range("fare", fare, 0)
         if shared_fare >= fare:
             return 0.0
         return min(self.acceptance_slope * (fare - shared_fare) / fare, 1.0)

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ridekit.checks import DataWarning, InputError, check_choice, check_range
-from ridekit.city import Network, Trips, as_points
+from ridekit.checks import DataWarning, InputError, check_choice, check_range, check_type
+from ridekit.city import Network, Trips, as_points, check_network
 from ridekit.taxi.fares import Tariff
 from ridekit.taxi.grid import Grid
 from ridekit.taxi.legs import Legs, Place
@@ -98,8 +98,13 @@ class Fleet:
         carpool: bool = False,
         open_order: bool = False,
     ) -> None:
-        if not isinstance(network, Network):
-            raise InputError(f"network is {network!r:.60}. Give rk.read_network(...) or rk.StraightLines().")
+        check_network(network)
+        for name, value, kind in (
+            ("travel_times", travel_times, TravelTimes),
+            ("tariff", tariff, Tariff),
+            ("grid", grid, Grid),
+        ):
+            check_type(name, value, kind | None, f"an rk.taxi.{kind.__name__}, or None")
         check_range("seats", seats, 1, 1e6, whole=True)
         self.seats, self.tariff = seats, tariff or Tariff()
         self._numbers = count(1)
@@ -110,7 +115,7 @@ class Fleet:
         spread_s = lru_cache(100_000)(lambda *ends: np.ptp(travel_times.between(*ends)).item() if travel_times else 0)
         self._pricing = Pricing(self.tariff, legs, spread_s, carpool, open_order)
         if trips is not None:
-            self._load(Trips.of(trips), max_wait_s, max_delay_s)
+            self._load(Trips(trips), max_wait_s, max_delay_s)
 
     def __repr__(self) -> str:
         return f"Fleet({len(self._taxis.ids):,} taxis, {sum(map(len, self._taxis.trips.values())):,} scheduled trips)"
@@ -151,16 +156,18 @@ class Fleet:
         direct ride at `time` would arrive, so the delay includes the wait. A trip with no id gets one.
         """
         check_range("party_size", party_size, 1, 1e6, whole=True)
-        places = self._desk.places(as_points(origin, "origin"), as_points(destination, "destination"))
-        if len(places) != 1:
-            raise InputError(f"Got {len(places)} origins. Give one (lon, lat) pair, or use requests().")
+        ends = as_points(origin, "origin"), as_points(destination, "destination")
+        if list(map(len, ends)) != [1, 1]:
+            raise InputError(
+                f"Got {sum(map(len, ends))} points for an origin and a destination. For many, use requests()."
+            )
         trip_id = f"request {next(self._numbers)}" if trip_id is None else trip_id
         start = {"trip_id": trip_id, "time": time, "party_size": party_size}
-        return Request(self._desk, start, {}, places[0], max_wait_s, max_delay_s)
+        return Request(self._desk, start, {}, self._desk.places(*ends)[0], max_wait_s, max_delay_s)
 
     def requests(self, trips: pd.DataFrame, *, max_wait_s: float = 600, max_delay_s: float = 900) -> list[Request]:
         """A `request` for each trip of a table, in its order."""
-        return self._desk.from_table(Trips.of(trips), max_wait_s, max_delay_s)
+        return self._desk.from_table(Trips(trips), max_wait_s, max_delay_s)
 
     def candidates(self, requests: Sequence[Request], *, method: str = "ipfs") -> Candidates:
         """The search alone: the taxis worth ranking.

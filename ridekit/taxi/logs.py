@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ridekit.checks import InputError, check_choice
+from ridekit.checks import InputError, check_choice, check_type
 from ridekit.city import check_table, haversine_m, lonlat
 from ridekit.taxi.grid import Grid
 
@@ -36,6 +36,7 @@ class Logs:
     """
 
     def __init__(self, tracks: pd.DataFrame, grid: Grid) -> None:
+        check_type("grid", grid, Grid, "an rk.taxi.Grid")
         check_table(tracks[:0] if isinstance(tracks, pd.DataFrame) else tracks, "tracks")  # a wild point is `outside`
         if not pd.api.types.is_datetime64_any_dtype(tracks["time"]) or tracks["time"].isna().any():
             raise InputError("tracks has a time that is missing or is not a date. Pass it through rk.read_tracks.")

@@ -31,7 +31,7 @@ class Plan(NamedTuple):
     time: float
     seats: int
     aboard: frozenset[Request] = frozenset()
-    stops: list[Stop] = []  # noqa: RUF012 (a plan's list is never changed)
+    stops: list[Stop] = []
 
     def legs(self) -> Iterable[tuple[Place, Place]]:
         return pairwise([self.place, *(stop.place for stop in self.stops)])

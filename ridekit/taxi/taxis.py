@@ -52,7 +52,8 @@ class Taxis:
 
     def advance(self, now: float) -> list[Request]:
         """Make every stop that is due by `now`, and return the trips that end."""
-        self.now, finished = now, []
+        self.now = now
+        finished: list[Request] = []
         for row in np.flatnonzero(self._table.all[:, DUE] <= now):
             taxi = self.ids[row]
             plan = self.plans[taxi]

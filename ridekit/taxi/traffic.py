@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ridekit.checks import InputError, check_range
+from ridekit.checks import InputError, check_range, check_type
 from ridekit.city import as_points, haversine_m
 from ridekit.taxi.logs import Logs
 
 LONGEST_S = 65_535  # times are held in 16 bits
 _CHUNK = 200_000
+_CLEANED = "cleaned ones, from rk.taxi.Logs(tracks, grid)"
 
 
 class TravelTimes:
@@ -39,8 +40,7 @@ class TravelTimes:
     """
 
     def __init__(self, logs: Logs, *, max_trip_s: float = 3600, pairs: str = "runs") -> None:
-        if not isinstance(logs, Logs):
-            raise InputError("logs must be cleaned first: give rk.taxi.Logs(tracks, grid).")
+        check_type("logs", logs, Logs, _CLEANED)
         check_range("max_trip_s", max_trip_s, 1, LONGEST_S)
         self.grid = logs.grid
         self.low_s = np.full((self.grid.size**2,) * 2, LONGEST_S, np.uint16)
@@ -88,6 +88,8 @@ def permutations(logs: Logs, *, pairs: str = "trajectory", cluster: int = 0, clu
 
     `pairs` is as for `TravelTimes`. The taxis are dealt into `clusters`, of which one is counted.
     """
+    check_type("logs", logs, Logs, _CLEANED)
+    check_range("cluster", cluster, 0, clusters - 1, whole=True)
     rows, group = logs.paired(pairs)
     ours = logs.taxi[rows] % clusters == cluster
     seen = np.zeros((logs.grid.size**2,) * 2, bool)

@@ -59,7 +59,7 @@ def demand(
     """
     check_range("share", share, 0, 1, above=True)
     trips, left_out, left_out_share = _read(run, network, count)
-    checked = Trips.of(trips)
+    checked = Trips(trips)
     leg_m, leg_s = legs_along(network, network.snap(checked.points), np.diff(checked.trip, prepend=-1) == 0)
     alone_m, alone_s = np.bincount(checked.trip, leg_m), np.bincount(checked.trip, leg_s)
     speed_factor, why = _speed(run, checked, alone_s) if speed_factor is None else (speed_factor, "as you asked")

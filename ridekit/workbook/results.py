@@ -23,7 +23,7 @@ class Results:
 
     def __init__(self, folder: Path | None, info: dict[str, Any]) -> None:
         self.folder = folder
-        self._info = info | {"tables": {}, "figures": {}, "facts": {}, "timing_facts": []}
+        self._info: dict[str, Any] = info | {"tables": {}, "figures": {}, "facts": {}, "timing_facts": []}
         self._written = written(folder) if folder else set()
         self._hand_in({})
 

@@ -79,8 +79,8 @@ def test_a_subset_equals_preparing_those_people(town):
     assert check(part.solve()) == []
 
 
-def test_small_tiles_find_the_same_rides(town, monkeypatch):
-    monkeypatch.setattr(rides, "TILE_SITES", 70)
+def test_small_batches_find_the_same_rides(town, monkeypatch):
+    monkeypatch.setattr(rides, "AT_ONCE", 70)
     tiled = prepare(CITY.diaries(70), CITY.places(), CITY.network_by_time, lengths=True)
     assert len(tiled.rides) == len(town.rides) and ride_set(tiled) == ride_set(town)
 

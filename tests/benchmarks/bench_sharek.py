@@ -70,7 +70,7 @@ def side_by_side(drivers, baseline, origins, destinations, max_wait_s, max_price
     """The seconds of each side for each answered rider, n x 2. Both get points that are already snapped."""
     limits = {"max_wait_s": max_wait_s, "max_price": max_price}
     ours, ours_s = each(partial(drivers.match, **limits), [(origins[i], destinations[i]) for i in range(len(origins))])
-    nodes = zip(node_of(network, origins).tolist(), node_of(destinations).tolist())
+    nodes = zip(*(node_of(drivers.network, stops).tolist() for stops in (origins, destinations)))
     theirs, theirs_s = each(partial(baseline.match, **limits), nodes)
     for table, offers in zip(ours, theirs):
         assert list(zip(table["trip_id"], table["price"])) == [(f"{row + 1:.0f}", mm / 1e6) for _, mm, row in offers]

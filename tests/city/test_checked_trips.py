@@ -10,14 +10,14 @@ TRIPS = pd.DataFrame({"trip_id": list("baab"), "stop": [10, 1, 0, 9], "lon": [1,
 
 @pytest.mark.parametrize("kind", [int, str])
 def test_trips_keep_their_order_and_stops_go_by_number(kind):
-    trips = Trips.of(TRIPS.astype({"stop": kind}))
+    trips = Trips(TRIPS.astype({"stop": kind}))
     assert trips.ids == ["b", "a"]
     assert trips.points[:, 0].tolist() == [4, 1, 3, 2]
     assert (trips.first.tolist(), trips.last.tolist()) == ([0, 2], [1, 3])
 
 
 def test_what_is_missing_gets_its_default():
-    trips = Trips.of(TRIPS.assign(seats=[None, None, 2, None], role=[None, None, None, "rider"]))
+    trips = Trips(TRIPS.assign(seats=[None, None, 2, None], role=[None, None, None, "rider"]))
     assert trips.seats(4).tolist() == [4, 2]
     assert trips.party_size().tolist() == [1, 1]
     assert trips.role.tolist() == ["rider", "either"]
@@ -40,5 +40,5 @@ def test_what_is_missing_gets_its_default():
 )
 def test_bad_trips_are_refused_with_their_cause(columns, message):
     with pytest.raises(rk.InputError, match=message):
-        trips = Trips.of(TRIPS.assign(**columns))
+        trips = Trips(TRIPS.assign(**columns))
         _ = trips.given_times(), trips.party_size(), trips.seats(0), trips.role

@@ -50,5 +50,5 @@ def test_a_corridor_counts_users_and_is_listed_once(cubes, tmp_path):
 
 
 def test_uncut_tracks_are_refused():
-    with pytest.raises(rk.InputError, match="Cut the tracks first"):
+    with pytest.raises(rk.InputError, match="a DataFrame. Give the tracks as cut"):
         partners(drive("a"))

@@ -10,7 +10,9 @@ paper = method("sharek")
 
 def ends(drivers):
     """The ids of the registered drivers, where they are, and where they are going."""
-    return drivers.table()["trip_id"].tolist(), *(stops(drivers.network, drivers._rows[end]) for end in ("here", "goal"))
+    return drivers.table()["trip_id"].tolist(), *(
+        stops(drivers.network, drivers._rows[end]) for end in ("here", "goal")
+    )
 
 
 def stops(network, records):

@@ -1,7 +1,7 @@
 """Random days of booking and driving, with every search and every offer held against the notebook's."""
 
 from collections import namedtuple
-from dataclasses import replace
+from copy import copy
 from itertools import combinations, permutations
 
 import numpy as np
@@ -85,7 +85,9 @@ def test_on_a_fine_grid_ipfs_finds_what_fs_does_but_near_the_rim():
     index, half_diagonal = paper.build_index(city), np.hypot(*city.grid.segment_m) / 2
     total = 0
     for query in fleet.requests(rk.demo_city(seed=1).trips(30)):
-        inner, outer = (replace(query, radius=query.radius + by) for by in (-half_diagonal, half_diagonal))
+        inner, outer = copy(query), copy(query)
+        inner.radius -= half_diagonal
+        outer.radius += half_diagonal
         taxis = set(paper.indexed_search(query, index))
         assert paper.fixed_search(inner, city) <= taxis <= paper.fixed_search(outer, city)
         total += len(taxis)

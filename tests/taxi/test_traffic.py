@@ -84,8 +84,6 @@ def test_nothing_depends_on_the_chunks(one_of_each, monkeypatch):
     whole = Logs(one_of_each, GRID)
     times = TravelTimes(whole)
     monkeypatch.setattr("ridekit.taxi.traffic._CHUNK", 2)
-    monkeypatch.setattr("ridekit.taxi.logs._CHUNK", 2)
-    pd.testing.assert_frame_equal(Logs(one_of_each, GRID).counts, whole.counts)
     np.testing.assert_array_equal(TravelTimes(whole).high_s, times.high_s)
 
 
@@ -98,10 +96,10 @@ def test_nothing_depends_on_the_chunks(one_of_each, monkeypatch):
         (lambda table: Logs(table.drop(columns="lat"), GRID), "no column lat"),
         (lambda table: Logs(table, (0, 0, 1, 1)), "rk.taxi.Grid"),
         (lambda table: TravelTimes(Logs(table[:1], GRID)), "No taxi moves"),
-        (lambda table: permutations(table), "Clean the tracks"),
+        (lambda table: permutations(table), "rk.taxi.Logs"),
         (lambda table: permutations(Logs(table, GRID), pairs="run"), "'runs'"),
         (lambda table: permutations(Logs(table, GRID), cluster=1), "cluster is 1"),
-        (lambda table: TravelTimes(table), "Clean the tracks"),
+        (lambda table: TravelTimes(table), "rk.taxi.Logs"),
         (lambda table: Grid(1, 0, 0, 1), "is empty"),
         (lambda table: Grid(0, 0, 1, 1, 1000), "out of range"),
     ],

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ridekit.checks import InputError, check_choice
+from ridekit.checks import InputError, check_choice, check_type
 from ridekit.data.readers.names import simple
 from ridekit.data.readers.network_names import STEMS, UNITS
 from ridekit.data.readers.reading import Reading
@@ -27,8 +27,7 @@ def symbols(quantity: str, spellings: Iterable[object]) -> list[str]:
 
 def as_units(units: Any) -> dict[str, str]:
     """The option `units`, checked."""
-    if not isinstance(units, Mapping | None):
-        raise InputError(f"units is {units!r}. Give a dict such as {{'length': 'ft', 'time': 'min', 'speed': 'mph'}}.")
+    check_type("units", units, Mapping | None, "a dict such as {'length': 'ft', 'time': 'min', 'speed': 'mph'}")
     named = {}
     for quantity, spelling in (units or {}).items():
         check_choice("A key of units", quantity, UNITS)

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from itertools import product
 from typing import Any
 
-from ridekit.checks import InputError, did_you_mean
+from ridekit.checks import InputError, check_type, did_you_mean
 from ridekit.data.readers import network_names
 
 
@@ -187,8 +187,7 @@ class Names:
 
 
 def _check_keys(columns: Any) -> None:
-    if not isinstance(columns, Mapping):
-        raise InputError(f'columns is {columns!r}. Give a dict from our names to yours, such as {{"lon": "X"}}.')
+    check_type("columns", columns, Mapping, 'a dict from our names to yours, such as {"lon": "X"}')
     valid = [key for kind, fields in FIELDS.items() for field in fields for key in (field, f"{kind}.{field}")]
     for key, name in columns.items():
         if key not in valid:

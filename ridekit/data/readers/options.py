@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ridekit.checks import InputError, check_choice, check_range
+from ridekit.checks import check_choice, check_range, check_type
 from ridekit.city import Network
 
 
@@ -28,5 +28,4 @@ class Options:
     def __post_init__(self) -> None:
         check_range("seed", self.seed, 0, whole=True)
         check_choice("dayfirst", self.dayfirst, [True, False, None])
-        if not isinstance(self.network, Network | None):
-            raise InputError(f"network is {self.network!r:.80}, not a network. Read it first with rk.read_network.")
+        check_type("network", self.network, Network | None, "one from rk.read_network")

@@ -80,7 +80,8 @@ def expand(search: Search, rider: Any, drivers: np.ndarray, met: np.ndarray, doo
 def _nearest_so_far(search: Search, rider: Any, drivers: np.ndarray, met: np.ndarray) -> tuple[int, int]:
     pickup, nearest = FAR, 0
     for driver in range(len(drivers)):
-        if not met[driver] and (length := _length_from(search, drivers[driver], rider)) < pickup:
+        length = FAR if met[driver] else _length_from(search, drivers[driver], rider)
+        if length < pickup:
             pickup, nearest = length, driver
     return nearest, pickup
 
