@@ -129,7 +129,8 @@ def match(
         ``pairs`` is the paper's: as many as possible. ``distance`` minimises vehicle kilometres, and
         ``pairs_then_distance`` does so among the plans with the most pairs.
     """
-    problem = prepare(diaries, places if alternatives else None, network, **{"lengths": objective != "pairs"} | options)
+    options.setdefault("lengths", objective != "pairs")
+    problem = prepare(diaries, places if alternatives else None, network, **options)
     return problem.solve(objective=objective, time_limit_s=time_limit_s)
 
 

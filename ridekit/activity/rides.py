@@ -40,7 +40,7 @@ def shared_rides(
     most = MAX_TRIES_A_PAIR
     while most > 100 and _tries(rank, spans, most) > MAX_TRIES:
         most //= 2
-    kept = np.dtype(RIDE if lengths else RIDE[:-1])
+    kept = RIDE if lengths else RIDE[:-1]
     rides = [np.zeros(0, kept)]
     sampled = []
     count = 0

@@ -101,7 +101,7 @@ def add_series(
     if low is not None:
         add_marks(figure, np.r_[x, x[::-1]], np.r_[low, np.flip(high)], color=color, col=col, mode="none")
         figure.data[-1].update(fill="toself", fillcolor=faded(color), hoverinfo="skip", legendgroup=name)
-    style = {"mode": "lines+markers", "size": 6} | style
+    style = {"mode": "lines+markers", "size": 6, **style}
     return add_marks(figure, x, y, name, color=color, col=col, **style)
 
 

@@ -60,7 +60,7 @@ class Explorer:
         Every message has the `view`, once the reader has zoomed or dragged: the ranges of longitude and latitude.
         """
         reply: dict[str, Any] = {"script": message.get("needs_script") and script()}
-        shown = None if "hello" in message else self.figure
+        shown: Any = None if "hello" in message else self.figure
         try:
             if "point" in message:
                 self._click(tuple(message["point"]), message.get("id"))
@@ -73,7 +73,7 @@ class Explorer:
         if isinstance(self.figure, Map):
             self.figure.live = True
             self.figure.lay_ground(message.get("view"))
-        if self.figure is shown:
+        if shown is self.figure:
             reply["layers"] = to_json_plotly({layer: self.figure.layout[layer] for layer in LAYERS})
         else:
             reply["figure"] = self.figure.to_json()

@@ -62,7 +62,7 @@ class Logs:
         counts = {name: np.bincount(group, minlength=len(ids)) for name, group in groups.items()}
         self.counts = pd.DataFrame(counts, pd.Index(np.asarray(ids), name="track_id"))
         self._stopped, self._moving, *_ = within
-        self.speed_kph = pd.Series(speed_kph[self._moving]).median()
+        self.speed_kph = float(pd.Series(speed_kph[self._moving]).median())
 
     def paired(self, pairs: str) -> tuple[np.ndarray, np.ndarray]:
         """The rows of the records that pair up, and a rising number for the group of each.

@@ -222,7 +222,7 @@ def test_synthetic_trips_shorten_with_the_decay(network):
 
 
 def test_synthetic_trips_need_streets_and_a_count_within_the_limit(network):
-    with pytest.raises(rk.InputError, match="no streets to draw on"):
+    with pytest.raises(rk.InputError, match="Give streets to draw on"):
         draw_trips(rk.StraightLines(), 10)
     with pytest.raises(rk.InputError, match="limit is 25,000,000"):
         draw_trips(network, 10**12)
