@@ -5,7 +5,6 @@ import subprocess
 import sys
 import tempfile
 import time
-import warnings
 from unittest import mock
 
 import numpy as np
@@ -28,8 +27,7 @@ print(peak_memory_gb())
 
 
 def load():
-    with warnings.catch_warnings(action="ignore", category=rk.DataWarning):
-        return read_geolife(rk.data.dataset_folder("geolife"))
+    return read_geolife(rk.data.dataset_folder("geolife"))
 
 
 def in_box(tracks):

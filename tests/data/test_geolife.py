@@ -44,11 +44,11 @@ def test_bad_lines_are_counted_and_their_neighbours_kept(folder):
     write(folder, "007", "damaged", FIX + FIX.replace("10.5", "400.17") + "10.5,20\n" + FIX.replace("18:", "x:") + FIX)
     write(folder, "007", "empty", "")
     for _ in "parsed", "cached":
-        with pytest.warns(rk.DataWarning, match="left out 3 of 8 fixes.*1 of the files had no fix"):
-            tracks, rejected = read_geolife(folder, return_rejected=True)
-        assert (tracks.track_id == "007/damaged").sum() == 2 and set(rejected.track_id) == {"007/damaged"}
-        assert rejected.index.tolist() == [3, 4, 5]
-        assert rejected.reason.tolist() == ["impossible coordinates", "unreadable line", "unreadable line"]
+        with pytest.warns(rk.DataWarning, match="Left out 4 of 8 rows.*1 file had no fix"):
+            tracks, rejected = rk.read_tracks(folder, return_rejected=True)
+        assert (tracks.track_id == "007/damaged").sum() == 1 and set(rejected.track_id) == {"007/damaged"}
+        assert rejected.row.tolist() == [8, 9, 10, 11]
+        assert rejected.reason.tolist()[:3] == ["coordinates out of range", "no coordinates", "no time"]
 
 
 def test_the_second_load_parses_nothing(folder, monkeypatch):
@@ -70,11 +70,8 @@ def test_a_flipped_bit_in_the_caches_values_is_noticed(folder, tmp_path):
     first = read_geolife(folder)
     (cached,) = (tmp_path / "cache").iterdir()
     content = bytearray(cached.read_bytes())
-    content[
-        content.rindex(
-            struct.pack("<d", 20.25)[-3:], 0, pq.read_metadata(cached).row_group(0).column(2).data_page_offset
-        )
-    ] ^= 1
+    page = pq.read_metadata(cached).row_group(0).column(2).data_page_offset
+    content[content.index(struct.pack("<d", 20.25)[-3:], page, page + 100)] ^= 1
     cached.write_bytes(content)
     pd.testing.assert_frame_equal(read_geolife(folder), first)
 
@@ -89,7 +86,7 @@ def test_what_cannot_be_read_is_refused(folder):
     with pytest.raises(rk.InputError, match="no .plt file"):
         read_geolife(folder / "absent")
     with pytest.raises(rk.InputError, match="no fix could be read"):
-        read_geolife(write(folder, "011", "c", "some other format\n"))
+        rk.read_tracks(write(folder, "011", "c", "some other format\n"))
     write(folder / "copy", "010", "b", FIX)
     with pytest.raises(rk.InputError, match="010/b twice"):
         read_geolife(folder)

@@ -1,13 +1,12 @@
 """GPS tracks, from a table, a GPX file, or a folder of GPX or GeoLife files."""
 
 import re
-import warnings
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from ridekit.checks import DataWarning, InputError
+from ridekit.checks import InputError
 from ridekit.data.geolife import HEADER_LINES, read_geolife
 from ridekit.data.readers.files import check_size, elements, existing, open_file
 from ridekit.data.readers.names import Names
@@ -104,12 +103,8 @@ def _load_gpx(path: Path, files: list[Path]) -> Sheet:
 
 def _load_geolife(path: Path) -> Sheet:
     """Every line of every file, the unreadable ones too, numbered within its file."""
-    with warnings.catch_warnings(action="ignore", category=DataWarning):
-        fixes, bad = read_geolife(path, return_rejected=True)
+    fixes = read_geolife(path)
     check_size(path.name, len(fixes))
-    if len(bad):
-        fixes.index = np.delete(np.arange(len(fixes) + len(bad)), bad.index)
-        fixes = pd.concat([fixes, bad[fixes.columns]]).sort_index()
     files = fixes.groupby("track_id", observed=False)
     return _of_files(path, fixes.set_axis(files.cumcount() + HEADER_LINES + 1), (files.size() == 0).sum())
 
