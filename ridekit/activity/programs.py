@@ -1,7 +1,10 @@
 """Module 4 of the paper: the choice of places and pairs, by binary programs that are smaller than the printed one."""
 
 import time
+from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
+from itertools import compress, pairwise
 
 import numpy as np
 import pandas as pd
@@ -14,6 +17,8 @@ MAX_LEG_PAIRS = 100_000
 
 Need = tuple[np.ndarray, np.ndarray]
 """Some pairs of legs and some trips: at most as many of those pairs may be chosen as of those trips."""
+Way = tuple[int, list[int]]
+"""A way through a chain: the needs that it meets, as bits, and its trips."""
 
 
 def most_pairs(options: Options, sampled: np.ndarray, deadline: float) -> tuple[Choice, int]:
@@ -42,7 +47,8 @@ class Relaxation:
     """A program with one variable for each pair of *legs* that can share under some choice of places.
 
     Only needs link the pairs to the places. The program starts with a few, so its optimum is a bound. Where that
-    optimum pairs two trips that cannot share, needs that rule it out are added.
+    optimum pairs two trips that cannot share, needs that rule it out are added. A way through a chain matters only by
+    the needs that it meets, so of the thousands of ways just the few undominated ones get a variable.
     """
 
     def __init__(self, options: Options, sampled: np.ndarray) -> None:
@@ -57,14 +63,32 @@ class Relaxation:
     def solve(self, start: Choice, deadline: float) -> tuple[Choice, float]:
         """The best solution, some of whose pairs may be unable to share, and its bound."""
         self.needs = self.needs or list(self._first_needs())
-        program, y = _with_whole_days(self.options, np.zeros(len(self.options.leg)), np.ones(len(self.u)))
+        meets = np.zeros(len(self.options.leg), object)
+        for need, (_, trips) in enumerate(self.needs):
+            meets[trips] |= 1 << need
+        chains = [range(low, high) for low, high in pairwise(self.options.chains) if meets[low:high].any()]
+        ways = [(chain, *way) for chain, trips in enumerate(chains) for way in self._undominated(trips, meets)]
+        y, x = np.arange(len(self.u)), len(self.u) + np.arange(len(ways))
+        program = Program(np.repeat([1, 0], [len(y), len(x)]))
         program.add(len(start.trip), (self.u, y, 1), (self.v, y, 1), high=1)
-        for pairs, trips in self.needs:
-            program.add(1, (0 * pairs, y[pairs], 1), (0 * trips, trips, -1), high=0)
-        known = np.r_[np.isin(np.arange(y[0]), start.trip), start.mate[self.u] == self.v]
-        chosen, bound, _ = program.solve(deadline, start=known, gap=0.99)
-        mate = greedy_matching(self.options.planned.mate, self.u[chosen[y]], self.v[chosen[y]])
-        return Choice(np.flatnonzero(chosen[: y[0]]), mate), bound
+        program.add(len(chains), ([chain for chain, *_ in ways], x, 1), high=1)
+        for need, (pairs, _) in enumerate(self.needs):
+            meeting = x[[bool(met >> need & 1) for _, met, _ in ways]]
+            program.add(1, (0 * pairs, pairs, 1), (0 * meeting, meeting, -1), high=0)
+        chosen, bound, _ = program.solve(deadline, gap=0.99)
+        trip = start.trip.copy()
+        for *_, path in compress(ways, chosen[x]):
+            trip[self.options.leg[path]] = path
+        return Choice(trip, greedy_matching(self.options.planned.mate, self.u[chosen[y]], self.v[chosen[y]])), bound
+
+    def _undominated(self, trips: range, meets: np.ndarray) -> list[Way]:
+        """The ways through one chain's `trips` for which no other meets the same needs and more."""
+        into: dict[int, dict[int, list[int]]] = defaultdict(dict, {self.options.tail[trips[0]]: {0: []}})
+        best = cache(lambda node: _maximal(into[node]))
+        for trip, tail, head in zip(trips, self.options.tail[trips].tolist(), self.options.head[trips].tolist()):
+            for before, path in best(tail):
+                into[head].setdefault(before | meets[trip], [*path, trip])
+        return best(head)
 
     def _first_needs(self) -> Iterator[Need]:
         """A pair needs each leg on a trip that can share with the other at all. Pairs of one leg pool their needs."""
@@ -93,6 +117,14 @@ class Relaxation:
         return len(faulty) > 0
 
 
+def _maximal(ways: dict[int, list[int]]) -> list[Way]:
+    kept: list[Way] = []
+    for met in sorted(ways, key=int.bit_count, reverse=True):
+        if all(met & ~other for other, _ in kept):
+            kept.append((met, ways[met]))
+    return kept
+
+
 def least_distance(
     options: Options, length_m: np.ndarray, saving_m: np.ndarray, deadline: float, like: Choice | None
 ) -> tuple[Choice, float, bool]:
@@ -101,9 +133,12 @@ def least_distance(
     What a pair saves depends on its places, so here each ride has its own variable, as in the paper.
     """
     rides = np.flatnonzero(saving_m > (-np.inf if like else 0))
-    program, u = _with_whole_days(options, -length_m, saving_m[rides])
-    x = np.arange(len(length_m))
+    program = Program(np.r_[-length_m, saving_m[rides]])
+    x, u = np.arange(len(length_m)), len(length_m) + np.arange(len(rides))
+    inner = np.isin(options.tail, options.head)
     first, second = options.rides[:, rides]
+    program.add(options.leg[-1] + 1, (options.leg, x, 1), low=1, high=1)  # 6a
+    program.add(options.head[-1] + 1, (options.tail[inner], x[inner], 1), (options.head, x, -1), high=0)  # 6b
     program.add(len(x), (first, u, 1), (second, u, 1), (x, x, -1), high=0)  # 6c to 6e
 
     def sharing(trip: np.ndarray, rides: np.ndarray) -> Choice:
@@ -123,13 +158,3 @@ def least_distance(
     start = max(map(as_variables, starts), key=program.gain.dot)
     chosen, bound, optimal = program.solve_by_pricing(deadline, start=start, core=x)
     return sharing(x[chosen[x]], rides[chosen[u]]), max(-bound, 0.0), optimal
-
-
-def _with_whole_days(options: Options, trip_gain: np.ndarray, pair_gain: np.ndarray) -> tuple[Program, np.ndarray]:
-    """A program in which the trips that are taken form whole days, and its columns for pairs, which come last."""
-    program = Program(np.r_[trip_gain, pair_gain])
-    x = np.arange(len(trip_gain))
-    inner = np.isin(options.tail, options.head)
-    program.add(options.leg[-1] + 1, (options.leg, x, 1), low=1, high=1)  # 6a
-    program.add(options.head[-1] + 1, (options.tail[inner], x[inner], 1), (options.head, x, -1), high=0)  # 6b
-    return program, len(x) + np.arange(len(pair_gain))

@@ -79,16 +79,8 @@ class Options:
         trip, mate = np.array(choice)
         for _ in range(SWEEPS):
             scores = score + 1e-6 * self.random(len(self.leg))  # breaks ties
-            sweep(
-                self.chains,
-                self.arcs,
-                partners.indptr,
-                partners.indices,
-                scores,
-                0.2 * self.random(len(trip)),
-                trip,
-                mate,
-            )
+            luck = 0.2 * self.random(len(trip))
+            sweep(self.chains, self.arcs, partners.indptr, partners.indices, scores, luck, trip, mate)
         return Choice(trip, mate)
 
 

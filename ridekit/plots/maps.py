@@ -127,8 +127,11 @@ def add_pickable(
 ) -> Figure:
     """`add_lines` for lines by id, each of them a `what`. In an explorer, a click along one picks its id."""
     step = np.ptp(figure.layout.xaxis.range) / 40  # plotly notices the pointer only near a line's points
-    dense = [shapely.LineString([line[0], *line]).segmentize(step) for line in lines.values()]
-    ids = [id for id, line in zip(lines, dense) for _ in range(len(line.coords) + 1)]
+    dense = [
+        shapely.LineString(line).segmentize(step).coords if np.ptp(line, axis=0).any() else line
+        for line in lines.values()
+    ]
+    ids = [id for id, line in zip(lines, dense) for _ in range(len(line) + 1)]
     return add_lines(figure, dense, name, ids=ids, hover=[f"{what} {id}" for id in ids], hoverinfo="text", **style)
 
 

@@ -55,7 +55,8 @@ class Logs:
         self.taxi, self.seconds, self.segment = taxi[rows], seconds[rows], segment[rows]
         self.points = lonlat(tracks)[rows]
 
-        speed_kph = 3.6 * haversine_m(np.roll(self.points, 1, axis=0), self.points) / elapsed
+        steps = (np.array_split(ends, 16) for ends in (np.roll(self.points, 1, axis=0), self.points))  # to spare memory
+        speed_kph = 3.6 * np.concatenate(list(map(haversine_m, *steps))) / elapsed
         groups["first"] = self.taxi[np.isnan(speed_kph)]
         within = [(speed_kph >= low) & (speed_kph < high) for low, high in pairwise(SPEED_EDGES_KPH)]
         groups |= {name: self.taxi[which] for name, which in zip(SPEED_CLASSES, within)}

@@ -73,5 +73,5 @@ def test_the_scale_bar_follows_the_zoom():
 def test_what_cannot_be_explored_is_refused():
     with pytest.raises(rk.InputError, match="n has no options"):
         rk.explore(named, n=[])
-    with pytest.raises(rk.InputError, match="returns 2. Let it return a plotly figure"):
+    with pytest.raises(rk.InputError, match="returns is 2. Give a plotly figure"):
         Explorer(lambda n: n, {"n": [1, 2, 3]})

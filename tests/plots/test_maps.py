@@ -7,6 +7,7 @@ import ridekit as rk
 from ridekit import plots
 from ridekit.city import Plane, haversine_m
 from ridekit.plots.ground import main_roads
+from ridekit.plots.maps import add_pickable
 
 
 def streets_in(shapes):
@@ -70,3 +71,10 @@ def test_a_long_subtitle_wraps_and_loses_nothing():
     offers = "; ".join(f"{minutes} min for a price of {minutes}" for minutes in range(9))
     title = plots.with_subtitle(plots.base_map("t", around=(0, 0)), offers).layout.title.text
     assert title.count("<br>") == 2 and "price of 8" in title
+
+
+def test_a_line_that_stays_at_one_point_can_be_picked():
+    lines = {"one fix": np.array([(10, 60.0)]), "parked": np.array([(10.1, 60.1)] * 3)}
+    figure = add_pickable(plots.base_map("Tracks", around=[(10, 60), (10.2, 60.1)]), lines, "track", color="grey")
+    assert list(figure.data[0].customdata) == ["one fix"] * 2 + ["parked"] * 4
+    assert len(figure.data[0].x) == 6

@@ -1,11 +1,13 @@
 """The paper's two searches, on lengths in millimetres: bidirectional Dijkstra, and incremental network expansion.
 
 Stops are `STOP` records. An entry of a heap is one integer, with a length in the upper half and a node in the lower.
+Unsigned indices spare a check each, in the hottest loops of the paper's experiments.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import uint64
 from scipy.spatial import KDTree
 
 from ridekit.city import RoadNetwork
@@ -101,8 +103,8 @@ def _settle_next(search: Search, other: Search, best: int) -> tuple[int, int]:
     length, node = _pop(search.heap)
     if length > search.label[node]:
         return -1, best
-    for arc in range(search.arcs.first[node], search.arcs.first[node + 1]):
-        neighbour = search.arcs.neighbour[arc]
+    for arc in range(uint64(search.arcs.first[node]), uint64(search.arcs.first[node + 1])):
+        neighbour = uint64(search.arcs.neighbour[arc])
         reached = length + (search.arcs.cost[arc] >> SHIFT)
         if _reach(search, neighbour, reached):
             best = min(best, reached + other.label[neighbour])
@@ -116,7 +118,7 @@ def _reach(search: Search, node: int, length: int) -> bool:
         return False
     search.label[node] = length
     search.heap[0] += 1
-    _sift_up(search.heap, search.heap[0], length << SHIFT | node)
+    _sift_up(search.heap, search.heap[0], length << SHIFT | np.int64(node))
     return True
 
 
@@ -132,8 +134,8 @@ def _pop(heap: np.ndarray) -> tuple[int, int]:
     heap[0] -= 1
     at = 1
     while 2 * at < size:
-        child = 2 * at + (heap[2 * at + 1] < heap[2 * at])
-        heap[at] = heap[child]
+        child = 2 * at + (heap[uint64(2 * at + 1)] < heap[uint64(2 * at)])
+        heap[uint64(at)] = heap[uint64(child)]
         at = child
     _sift_up(heap, at, heap[size])
     return top >> SHIFT, top & LOWER_HALF
@@ -141,7 +143,7 @@ def _pop(heap: np.ndarray) -> tuple[int, int]:
 
 @inlined
 def _sift_up(heap: np.ndarray, at: int, entry: int) -> None:
-    while at > 1 and heap[at >> 1] > entry:
-        heap[at] = heap[at >> 1]
+    while at > 1 and heap[uint64(at >> 1)] > entry:
+        heap[uint64(at)] = heap[uint64(at >> 1)]
         at >>= 1
     heap[at] = entry
