@@ -31,8 +31,9 @@ NODE = np.dtype(
         ("top", "i8"),  # some blossom that holds it, or itself if none does
         ("base", "i8"),  # its one vertex that is not matched inside it
         ("head", "i8"),  # the child that holds the base
-        ("ring", "i8", 3),  # the next child round the parent, and the two ends of the edge to that
-        ("entry", "i8", 2),  # if it is odd, the ends of the edge by which the tree reached it, its own first
+        ("next", "i8"),  # the next child round the parent
+        ("near", "i8"),  # its own end of the edge to that child or, if it is outermost and odd, up the tree
+        ("far", "i8"),  # the other end
     ],
     align=True,
 )
@@ -118,7 +119,7 @@ def _search(
                 _flip(nodes, w, v)
                 return now
             else:
-                nodes[other].entry[:] = w, v
+                _point(nodes[other], NOBODY, w, v)
                 _label(nodes, other, ODD, now, moving)
                 if other != w:
                     heappush(events, (nodes[other].dual, SPENT_BLOSSOM, turn, other, 0))
@@ -149,12 +150,17 @@ def _set_rate(node: Any, rate: int, now: int) -> None:
     node.rate = rate
 
 
+@leaf
+def _point(node: Any, following: int, near: int, far: int) -> None:
+    node.next, node.near, node.far = following, near, far
+
+
 @kernel
 def _children(nodes: np.ndarray, blossom: int) -> list:
     children = [nodes[blossom].head]
     for child in children:
-        if nodes[child].ring[0] != children[0]:
-            children.append(nodes[child].ring[0])
+        if nodes[child].next != children[0]:
+            children.append(nodes[child].next)
     return children
 
 
@@ -185,7 +191,7 @@ def _path_up(nodes: np.ndarray, v: int) -> list:
         inside = nodes[node].base
         v = nodes[inside].mate
         if nodes[inside].rate == ODD:
-            inside, v = nodes[node].entry
+            inside, v = nodes[node].near, nodes[node].far
         path.append((node, inside, v))
     return path
 
@@ -199,10 +205,10 @@ def _shrink(nodes: np.ndarray, v: int, w: int, blossom: int, now: int, moving: l
         new.head, new.base, _ = left.pop()
         right.pop()
     for node, inside, above in left:
-        nodes[_top(nodes, above)].ring[:] = node, above, inside
-    nodes[_top(nodes, v)].ring[:] = _top(nodes, w), v, w
+        _point(nodes[_top(nodes, above)], node, above, inside)
+    _point(nodes[_top(nodes, v)], _top(nodes, w), v, w)
     for node, inside, above in right:
-        nodes[node].ring[:] = _top(nodes, above), inside, above
+        _point(nodes[node], _top(nodes, above), inside, above)
     fresh = [v][:0]
     for number in _children(nodes, blossom):
         child = nodes[number]
@@ -247,7 +253,7 @@ def _rematch(nodes: np.ndarray, vertex: int, mate: int) -> None:
             nodes[node].head, nodes[node].base = child, vertex
             stack.append((child, vertex))
             for left in _children(nodes, node)[1::2]:
-                right, v, w = nodes[left].ring
+                right, v, w = nodes[left].next, nodes[left].near, nodes[left].far
                 nodes[v].mate, nodes[w].mate = w, v
                 stack.extend([(left, v), (right, w)])
 

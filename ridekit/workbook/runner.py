@@ -41,9 +41,10 @@ def at_once(jobs: Sequence[Job]) -> int:
     """How many of `jobs` may run together: only the papers on the demo city do.
 
     Real data needs the memory, and its timing claims a quiet machine. A user's notebooks may build on one another.
+    One more than the cores keeps them busy while a kernel starts, and lets five notebooks end together on two.
     """
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(len(jobs), cores) if all(job.name in PAPERS and job.data == "demo" for job in jobs) else 1
+    return min(len(jobs), cores + 1) if all(job.name in PAPERS and job.data == "demo" for job in jobs) else 1
 
 
 def run_jobs(jobs: Sequence[Job], out: Path, *, workers: int, index: bool = False) -> Iterator[tuple[Job, Outcome]]:

@@ -24,7 +24,7 @@ else:
 @pytest.mark.parametrize(
     ("names", "values", "expected"),
     [
-        (["cubes", "taxi", "sharek"], {}, 2),
+        (["cubes", "taxi", "sharek", "activity"], {}, 3),
         (["cubes"], {}, 1),
         (["cubes", "taxi"], {"data": "paper"}, 1),
         (["cubes", "taxi"], {"trips": "mine.csv"}, 1),
