@@ -49,7 +49,8 @@ class Relaxation:
     def safe_prices(self) -> np.ndarray:
         """The prices, raised until no group saves more than its trips cost. No choice saves more than their sum."""
         excess = np.zeros(len(self.prices))
-        np.maximum.at(excess, self.groups[:, 0], self.margins())
+        margins = self.margins()
+        np.maximum.at(excess, self.groups[margins > 0, 0], margins[margins > 0])
         return self.prices + excess
 
     def fix_in_turn(self, deadline: float) -> np.ndarray:
@@ -112,12 +113,14 @@ def _step(
 ) -> None:
     """Use more of each group that beats its prices, and raise the price of each trip that is used more than once."""
     for _ in range(STEPS):
-        load = np.zeros(len(prices) + 1)  # the last is the padding's
+        load = np.zeros(len(prices))
         for row, margin in enumerate(_margins(groups, savings, prices)):
             before = shares[row]
             shares[row] = min(max(before + share_steps[row] * margin, 0.0), 1.0)
             if before or shares[row]:
                 for trip in groups[row]:
+                    if trip < 0:
+                        break
                     load[trip] += 2 * shares[row] - before
         for trip, step in enumerate(price_steps):
             prices[trip] = max(prices[trip] + step * (load[trip] - 1), 0.0)
@@ -127,11 +130,11 @@ def _step(
 def _margins(groups: np.ndarray, savings: np.ndarray, prices: np.ndarray) -> np.ndarray:
     """What each group saves beyond the prices of its trips."""
     margins = savings.copy()
-    for row, group in enumerate(groups):
-        for trip in group:
-            if trip < 0:
+    for row in range(len(groups)):
+        for place in range(groups.shape[1]):
+            if groups[row, place] < 0:
                 break
-            margins[row] -= prices[trip]
+            margins[row] -= prices[groups[row, place]]
     return margins
 
 

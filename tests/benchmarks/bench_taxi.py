@@ -1,13 +1,15 @@
 """TRIPS: a fleet's queries against the notebook's, and the travel-time index against stored permutations."""
 
+from itertools import pairwise
+
 import numpy as np
+import pandas as pd
 
 import ridekit as rk
 from ridekit.data.datasets import dataset_files
 from ridekit.data.tdrive import read_tdrive
 from tests import notebooks
 from tests.benchmarks.harness import Result, timed
-from tests.oracles.taxi import stored_permutations
 
 BEIJING = rk.taxi.Grid(116.1, 39.7, 116.7, 40.15)
 BOOKED, QUERIES = 10_000, 200
@@ -36,6 +38,17 @@ def queries(trips, name):
     return Result(
         f"Search and rank, {QUERIES} queries on {BOOKED:,} of {name}", ours_s, "the notebook's cells", plain_s
     )
+
+
+def stored_permutations(logs, max_trip_s=3600):
+    """The least and greatest seconds by pair of segments, from a table that holds every permutation."""
+    rows, run = logs.paired("runs")
+    edges = np.flatnonzero(np.diff(run, prepend=-1, append=-1))
+    pairs = rows[np.hstack([first + np.array(np.triu_indices(end - first, 1)) for first, end in pairwise(edges)])]
+    start, end = logs.segment[pairs]
+    table = pd.DataFrame({"start": start, "end": end, "seconds": np.diff(logs.seconds[pairs], axis=0)[0]})
+    trips = table[(start != end) & (table["seconds"] <= max_trip_s)]
+    return trips.groupby(["start", "end"])["seconds"].agg(["min", "max"])
 
 
 def travel_times(logs, name):

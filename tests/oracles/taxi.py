@@ -1,9 +1,6 @@
 """Slow, obvious versions of TRIPS's data preparation. Its searches and ranking are in the notebook."""
 
-from itertools import pairwise
-
 import numpy as np
-import pandas as pd
 
 from ridekit.city import haversine_m
 
@@ -30,16 +27,3 @@ def travel_times(tracks, grid, max_trip_s, pairs):
                     seen.setdefault((earlier.segment, record.segment), []).append(seconds)
             run.append(record)
     return seen
-
-
-def stored_permutations(logs, max_trip_s=3600):
-    """The least and greatest seconds by pair of segments, from a table that holds every permutation."""
-    rows, edges = logs.paired("runs")
-    pairs = rows[np.hstack([first + np.array(np.triu_indices(end - first, 1)) for first, end in pairwise(edges)])]
-    start, end = logs.segment[pairs]
-    table = pd.DataFrame({"start": start, "end": end, "seconds": np.diff(logs.seconds[pairs], axis=0)[0]})
-    return (
-        table[(start != end) & (table["seconds"] <= max_trip_s)]
-        .groupby(["start", "end"])["seconds"]
-        .agg(["min", "max"])
-    )
