@@ -24,6 +24,8 @@ from ridekit.workbook.pictures import draw_pictures
 from ridekit.workbook.report import write_report
 from ridekit.workbook.stored import load_run, write_info
 
+SHORTEST = {"taxi", "sharek"}  # side by side they start last, so that no core idles at the end
+
 
 @dataclass
 class Outcome:
@@ -50,6 +52,7 @@ def at_once(jobs: Sequence[Job]) -> int:
 def run_jobs(jobs: Sequence[Job], out: Path, *, workers: int, index: bool = False) -> Iterator[tuple[Job, Outcome]]:
     """Run each job into ``OUT/NAME``, and yield its outcome when it ends. Leaving early stops the kernels."""
     kernels, threads = Kernels(share_machine=workers > 1), ThreadPoolExecutor(workers)
+    jobs = sorted(jobs, key=lambda job: workers > 1 and job.name in SHORTEST)
     with Browser() as browser:
         try:
             started = {threads.submit(run_job, job, out / job.name, kernels, browser, index): job for job in jobs}
