@@ -94,8 +94,9 @@ class Player {
   // `before` is what the last player's `close` returned, so that another plan opens at the same moment.
   constructor(viewer, film, before) {
     Object.assign(this, { viewer, film });
-    this.root = add(viewer.root, "div", {}, `width: ${viewer.plot.layout.width}px; max-width: 100%`);
-    const bar = add(this.root, "div", {}, "display: flex; gap: 10px; align-items: center; margin: 4px 10px");
+    const width = `width: ${viewer.plot.layout.width}px; max-width: 100%; box-sizing: border-box`;
+    const bar = add(viewer.root, "div", {}, `${width}; display: flex; gap: 10px; align-items: center; padding: 4px 10px`);
+    viewer.root.prepend((this.bar = bar)); // below the map, it would be out of a laptop's window
     this.button = add(bar, "button", { className: "play", textContent: "Play" }, "width: 60px");
     this.slider = add(bar, "input", { type: "range", max: film.end_s, step: "any", ariaLabel: "time" }, "flex: 1");
     this.clock = add(bar, "span", { className: "clock" }, "font-variant-numeric: tabular-nums");
@@ -104,7 +105,7 @@ class Player {
     this.chooser = add(bar, "select", { className: "follow", ariaLabel: "car to follow" }, "max-width: 160px");
     this.chooser.add(new Option("follow a car…", ""));
     film.cars.forEach((car, number) => this.chooser.add(new Option(`car ${car.id}`, number)));
-    this.timetable = add(this.root, "div", { className: "timetable" }, "max-height: 170px; overflow-y: auto");
+    this.timetable = add(viewer.root, "div", { className: "timetable" }, `${width}; max-height: 170px; overflow-y: auto`);
     this.timetable.style.position = "relative";
 
     this.button.onclick = () => (this.playing ? this.pause() : this.play());
@@ -116,7 +117,8 @@ class Player {
 
   close() {
     this.pause();
-    this.root.remove();
+    this.bar.remove();
+    this.timetable.remove();
     return { now: this.now, clock_s: this.film.clock_s };
   }
 
@@ -130,7 +132,7 @@ class Player {
     this.button.textContent = "Pause";
     if (this.now >= this.film.end_s) this.now = 0;
     let last = performance.now();
-    while (this.playing === turn && this.root.isConnected && this.now < this.film.end_s) {
+    while (this.playing === turn && this.bar.isConnected && this.now < this.film.end_s) {
       const passed_s = Math.min(performance.now() - last, 500) / 1000; // a hidden tab gets no frames
       last = performance.now();
       await this.goTo(Math.min(this.now + passed_s * this.speed.value, this.film.end_s));

@@ -95,7 +95,7 @@ def measured(method, trips, network):
 def benchmarks():
     trips, network = manhattan()
     yield against_the_release()
-    for method in rk.compare.ALL_METHODS[1:]:
+    for method in "best_plan", "best_pairs":
         measured(method, latest(trips, 100), network)
         sizes = *measured(method, trips, network), *measured(method, crowd(latest(trips, CROWD)), network)
         yield Growth(f"`{method}`, Manhattan and a crowd from one stop", *sizes, peak_memory_gb())

@@ -126,6 +126,7 @@ def test_in_the_report_a_plan_plays_and_a_car_can_be_followed(tmp_path):
     with Browser() as browser:
         page = Page(browser, (tmp_path / "report.html").as_uri(), height=1100)
         page.wait_for("document.querySelector('.clock')?.textContent === '08:04:30'")
+        assert page.box(".play")["bottom"] <= page.box(".js-plotly-plot")["top"]  # in sight in a low window
         page.click(*page.pixel_of(4.5 * KM, 0))
         timetable = page.wait_for("document.querySelector('.timetable').innerText")
         assert "08:04:00\tboard\t<b>Bob</b>\t3" in timetable
