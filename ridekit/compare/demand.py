@@ -16,6 +16,7 @@ from ridekit.plans import Terms, wanted_stops
 MAX_STOPS = 8  # two such trips can be merged in 3,003 orders, and each is tried
 ROOM = 4_000_000  # stops, over all the routes that are held at once
 LEAST_SAVING_M = 1  # less is rounding
+DRIVERS_A_CALL = 30  # a call of a kernel costs as much as hundreds of pairs
 
 Car = list[int]
 """A car's route, as numbers of `Demand.rows`. It starts and ends with its driver's own trip."""
@@ -116,12 +117,14 @@ class Demand:
         routes, riders = self.routes_alone(), np.flatnonzero(self.trips["may_ride"])
         first = self.leaves_s[riders].searchsorted(self.leaves_s - self.trips["max_wait_s"] - 1)
         end = self.leaves_s[riders].searchsorted(self.trips["closes_s"] + 1)
+        sizes = np.where(self.trips["may_drive"], end - first, 0).clip(0)
         found = []
-        for driver, may_drive in enumerate(self.trips["may_drive"]):
-            near = riders[first[driver] : end[driver] if may_drive else 0]
-            saving_m = self.alone_m[driver] + self.alone_m[near] - self.joined_m(routes, driver, near)
+        for batch in np.array_split(np.arange(len(self)), len(self) // DRIVERS_A_CALL + 1):
+            driver = np.repeat(batch, sizes[batch])
+            rider = np.concatenate([riders[first[one] :][: sizes[one]] for one in batch])
+            saving_m = self.alone_m[driver] + self.alone_m[rider] - self.joined_m(routes, driver, rider)
             fits = ~np.isnan(saving_m)
-            found.append((np.full(fits.sum(), driver), near[fits], saving_m[fits]))
+            found.append((driver[fits], rider[fits], saving_m[fits]))
         return pd.DataFrame(dict(zip(["driver", "rider", "saving_m"], map(np.concatenate, zip(*found)))))
 
     @property
