@@ -35,7 +35,6 @@ dependencies:
   - pulp>=3.3.1
   - pyarrow>=17
   - pyogrio>=0.9
-  - pyosmium>=4
   - pyproj>=3.6
   - pytest>=8
   - pytest-xdist>=3.6
@@ -47,4 +46,5 @@ dependencies:
   - shapely>=2.0.4
   - tqdm>=4.66
   - pip:
+      - osmium>=4
       - -e .

@@ -148,4 +148,4 @@ def test_the_examples_in_the_manual_run(path, tmp_path, monkeypatch):
 def test_the_conda_environment_asks_for_the_same_libraries():
     required = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert set(required) <= {re.sub("^python-(?=kaleido)|^py(?=osmium)", "", name) for name in conda + pip["pip"]}
+    assert set(required) <= {re.sub("^python-(?=kaleido)", "", name) for name in conda + pip["pip"]}
