@@ -5,11 +5,15 @@ A report gets passed on. So from the user's own data it holds aggregates alone, 
 
 import copy
 import json
+import mimetypes
+import os
 import re
+from base64 import b64encode
 from contextlib import suppress
 from html import escape, unescape
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import jinja2
 import pandas as pd
@@ -54,7 +58,13 @@ class Prose(IPythonRenderer):
         return super().link(text, url, title) if url.startswith("http") else text
 
     def image(self, text: str, url: str, title: str | None = None) -> str:
-        return super().image(text, url, title) if self.trusted else text
+        """A picture on disk goes into the page. nbconvert embeds none from ``../figures``, where ours are."""
+        if not self.trusted:
+            return text
+        file, kind = Path(self.path, unquote(url)), mimetypes.guess_type(url)[0] or ""
+        if kind.startswith("image/") and os.path.isfile(file):
+            url = f"data:{kind};base64,{b64encode(file.read_bytes()).decode()}"
+        return super().image(text, url, title) if url.startswith(("http", "data:", "attachment:")) else text
 
     def inline_math(self, body: str, display: str = "inline") -> str:
         tex = re.sub(r"\\tag\{([^}]*)\}", r"\\qquad\\text{(\1)}", body).replace("{aligned}", "{align*}")
@@ -66,7 +76,8 @@ class Prose(IPythonRenderer):
     def block_math(self, body: str) -> str:
         return f'<div class="scaled">{self.inline_math(body, "block")}</div>'
 
-    def markdown(self, source: str) -> str:
+    def markdown(self, source: str, attachments: dict[str, dict[str, str]] | None = None) -> str:
+        self.attachments = attachments or {}
         return MarkdownWithMath(renderer=self).render(source)
 
 

@@ -1,4 +1,5 @@
 import json
+from base64 import b64decode
 from pathlib import Path
 
 import pandas as pd
@@ -69,6 +70,16 @@ def test_equations_need_no_script_and_prices_are_not_equations(tmp_path):
     page = report(tmp_path)
     assert [math.text.replace(" ", "") for math in page("math")] == ["price=a1*b1(1)", "x<3"]
     assert "From $5 to $25" in page.text and "See the manual, and $code$." in page.text
+
+
+def test_pictures_in_the_prose_are_inside_the_page(tmp_path):
+    (tmp_path / "figures").mkdir()
+    (tmp_path / "figures" / "a b.png").write_bytes(b"recorded")
+    recorded = new_markdown_cell("![recorded](../figures/a%20b.png) ![A lost one](../figures/lost.png)")
+    pasted = new_markdown_cell("![pasted](attachment:a.png)", attachments={"a.png": {"image/png": "cGFzdGVk"}})
+    page = report(tmp_path / "notebooks", recorded, pasted)
+    pictures = [image["src"].removeprefix("data:image/png;base64,") for image in page("img")]
+    assert list(map(b64decode, pictures)) == [b"recorded", b"pasted"] and "A lost one" in page.text
 
 
 def test_the_users_text_stays_text_and_nothing_is_loaded(tmp_path):
