@@ -52,7 +52,9 @@ def contents(page):
 def test_a_demo_report_opens_with_the_recorded_findings_and_any_other_with_its_own(tmp_path):
     demo = report(tmp_path)
     assert contents(demo) == ["What we found", "This run", "The method"] and not demo.select(".figure")
+    assert demo.text.count("the synthetic city") == 1 and "It ran on" not in demo.text
     page = report(tmp_path, data="paper")
+    assert "It ran on the real data set. It was given label = a." in page.text
     assert contents(page) == ["This run", "The method"] and page.nav.a["href"] == "../index.html"
     assert [cell.text for cell in page.table.select("td")][:4] == ["a", "10", "20", "differs"]
     assert page.table.find_previous("p").text == "We saved a."
