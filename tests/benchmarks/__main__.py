@@ -1,5 +1,6 @@
 """`make bench`: run the benchmarks, each in a process of its own, and rewrite their rows in docs/performance.md."""
 
+import re
 import subprocess
 import sys
 from importlib import import_module
@@ -38,11 +39,20 @@ def cells(result):
     return [result.what, duration(result.ours_s), result.baseline, duration(result.baseline_s), times(ratio), target]
 
 
+def machines(table, name, parts):
+    """A line for each machine, with the parts that ran on it. Only `name` ran on this one just now."""
+    ran_on = {part: one for one, listed in re.findall(r"^On (.*): (.*)\.$", table, re.M) for part in listed.split(", ")}
+    ran_on[name] = "{processor}, {cores} cores, {system}".format(**machine())
+    used = dict.fromkeys(map(ran_on.get, parts))
+    return [f"On {one}: {', '.join(part for part in parts if ran_on[part] == one)}." for one in used]
+
+
 def rewrite(kind, name, rows):
     before, table, after = PAGE.read_text("utf-8").split(MARKS[kind])
     others = [line for line in table.splitlines() if line.startswith("| ") and line.split()[1] not in ("part", name)]
-    about = "Machine: {processor}, {cores} cores, {system}.".format(**machine())
-    table = "\n".join(["", *HEADS[kind], *sorted(others + rows, key=lambda line: line.split()[1]), "", about, ""])
+    rows = sorted(others + rows, key=lambda line: line.split()[1])
+    about = machines(table, name, dict.fromkeys(row.split()[1] for row in rows))
+    table = "\n".join(["", *HEADS[kind], *rows, "", *about, ""])
     PAGE.write_text(MARKS[kind].join([before, table, after]), encoding="utf-8")
 
 

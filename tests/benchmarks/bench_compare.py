@@ -96,6 +96,8 @@ def benchmarks():
     trips, network = manhattan()
     yield against_the_release()
     for method in "best_plan", "best_pairs":
-        measured(method, latest(trips, 100), network)
-        sizes = *measured(method, trips, network), *measured(method, crowd(latest(trips, CROWD)), network)
+        inputs = trips, crowd(latest(trips, CROWD))
+        for table in inputs:  # to compile: in a crowd, best_plan tries every other method too
+            measured(method, table, network)
+        sizes = [value for table in inputs for value in measured(method, table, network)]
         yield Growth(f"`{method}`, Manhattan and a crowd from one stop", *sizes, peak_memory_gb())
