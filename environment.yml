@@ -20,10 +20,10 @@ dependencies:
   - nbconvert>=7.16.5
   - nbval>=0.11
   - nbformat>=5.9
-  - networkx>=3.3
+  - networkx>=3.4
   - numba>=0.61
-  - numpy>=2.0
-  - openpyxl>=3.1
+  - numpy>=2.0.1
+  - openpyxl>=3.1.5
   - osmnx>=2.0
   - pandas>=3.0
   - papermill>=2.6
