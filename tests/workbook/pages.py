@@ -68,9 +68,9 @@ class Page:
         errors = f"{cells}.flatMap(cell => cell.model.outputs?.toJSON() ?? []).filter(output => output.evalue)"
         assert self.value(errors) == []
         explorer = f"{cells}.findIndex(cell => cell.model.sharedModel.source.includes('.explore('))"
-        self.value(f"jupyterapp.shell.currentWidget.content.scrollToItem({explorer}, 'start')")
-        self.wait_for(f"{PLOT}?.querySelector('.gtitle')")
         for _ in range(3):  # the cells above take their sizes meanwhile
+            self.value(f"jupyterapp.shell.currentWidget.content.scrollToItem({explorer}, 'start')")
+            self.wait_for(f"{PLOT}?.querySelector('.gtitle')")
             self.value("document.querySelector('[data-explorer]').scrollIntoView({block: 'start'})")
             time.sleep(1)
 
