@@ -107,6 +107,13 @@ def test_the_index_gives_each_runs_own_answer_and_spares_the_users_own(tmp_path)
     assert not may_write_index(tmp_path)
 
 
+def test_the_index_labels_a_demo_run_whose_summary_does_not_name_its_data(tmp_path):
+    """As in format 2."""
+    report(tmp_path / "earlier")
+    (tmp_path / "earlier" / "tables" / "summary.csv").write_text("summary\nWe saved ten cars.\n")
+    assert "It ran on the demo data." in body_of(write_index(tmp_path)).text
+
+
 def test_from_the_users_data_a_report_holds_aggregates_and_file_names_alone(toy, tmp_path, capsys):
     trips = pd.DataFrame({"trip_id": ["Ann-1", "Bob-2"], "origin_lon": [10, "555-0100"], "origin_lat": 50})
     trips.assign(destination_lon=10.1, destination_lat=50).to_csv("mine.csv", index=False)
