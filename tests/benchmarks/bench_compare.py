@@ -87,7 +87,7 @@ def against_the_release():
 
 def measured(method, trips, network):
     with warnings.catch_warnings(action="ignore", category=rk.DataWarning):
-        plan, seconds = timed(partial(rk.compare.plan, trips, network, method=method), repeats=1)
+        plan, seconds = timed(partial(rk.compare.plan, trips, network, method=method), repeats=2)  # one compiles
     figures = rk.compare.kpis(plan, trips, network)
     return f"{figures['trips']:,} trips, saves {figures['km_saved_share']:.1%}", seconds
 
@@ -96,8 +96,5 @@ def benchmarks():
     trips, network = manhattan()
     yield against_the_release()
     for method in "best_plan", "best_pairs":
-        inputs = trips, crowd(latest(trips, CROWD))
-        for table in inputs:  # to compile: in a crowd, best_plan tries every other method too
-            measured(method, table, network)
-        sizes = [value for table in inputs for value in measured(method, table, network)]
+        sizes = *measured(method, trips, network), *measured(method, crowd(latest(trips, CROWD)), network)
         yield Growth(f"`{method}`, Manhattan and a crowd from one stop", *sizes, peak_memory_gb())
